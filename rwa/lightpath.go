@@ -1,0 +1,71 @@
+package rwa
+
+// Request asks for a lightpath, or for a light-tree if it has several destinations.
+type Request struct {
+	Source       NodeID
+	Destinations []NodeID
+	// Duplex asks for the same route, fibres and channels both ways. Each
+	// conversion then takes two converters.
+	Duplex bool
+	// AddChannels and DropChannels, if not nil, hold the channels on which the
+	// source may send and the destinations may receive.
+	AddChannels, DropChannels ChannelSet
+}
+
+// Hop is one channel on one fibre of one link.
+type Hop struct {
+	Link    LinkID
+	Fiber   int // counted from 0
+	Channel Channel
+	// Parent is the index of the hop whose light feeds this one, or -1 at the source.
+	Parent int
+	// Converter is 0 if the light enters the hop unconverted. Otherwise it
+	// numbers a converter within the lightpath, from 1; hops of one parent
+	// share a number when they share a converter's output.
+	Converter int
+}
+
+// Lightpath is a route with its channels. Parents come before their children
+// in Hops. The source has one transmitter, so at least one first hop is
+// unconverted, and all such hops have the same channel. A destination takes
+// its light from the last hop that enters it.
+type Lightpath struct {
+	Source       NodeID
+	Destinations []NodeID
+	Duplex       bool
+	Hops         []Hop
+}
+
+// Conversions returns the number of converters that the lightpath uses.
+func (p *Lightpath) Conversions() int {
+	n := 0
+	for _, hop := range p.Hops {
+		n = max(n, hop.Converter)
+	}
+	if p.Duplex {
+		return 2 * n
+	}
+	return n
+}
+
+// Reason says what a blocked request lacked.
+type Reason string
+
+// The reasons for which a search fails.
+const (
+	NoRoute         Reason = "no-route"
+	NoChannel       Reason = "no-channel"
+	NoConverter     Reason = "no-converter"
+	ConversionLimit Reason = "conversion-limit"
+)
+
+// Blocked is the error of a request that the network cannot carry now.
+type Blocked struct {
+	Reason Reason
+	// Node is where the request got stuck, and Link the link it could not
+	// enter from there, or NoLink.
+	Node NodeID
+	Link LinkID
+}
+
+func (b *Blocked) Error() string { return "blocked: " + string(b.Reason) }
