@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"example.com/oxc/lab"
+)
+
+// DefaultDir returns the folder of the running emulated lab: OXC_DIR, or one in the user's cache.
+func DefaultDir() string {
+	if dir := os.Getenv("OXC_DIR"); dir != "" {
+		return dir
+	}
+	if cache, err := os.UserCacheDir(); err == nil {
+		return filepath.Join(cache, "oxc", "lab")
+	}
+	return filepath.Join(os.TempDir(), "oxc-"+strconv.Itoa(os.Getuid()), "lab")
+}
+
+// LabSource holds the flags that tell a command which lab to work on.
+type LabSource struct {
+	cmd                  *cobra.Command
+	ref, dir             string
+	channels, converters int
+	warned               bool
+}
+
+// LabFlags gives a command --lab, --dir, --channels and --converters.
+func LabFlags(cmd *cobra.Command) *LabSource {
+	s := &LabSource{cmd: cmd}
+	flags := cmd.Flags()
+	flags.StringVar(&s.ref, "lab", "", "a lab or topology `file`, or a built-in network such as nsfnet (default $OXC_LAB, else the running emulated lab)")
+	flags.StringVar(&s.dir, "dir", "", "the `folder` of a running emulated lab (default $OXC_DIR, else a per-user folder)")
+	flags.IntVar(&s.channels, "channels", 0, "give the grid `W` channels, whatever the lab says")
+	flags.IntVar(&s.converters, "converters", 0, "give every node `N` converters, whatever the lab says")
+	_ = cmd.MarkFlagDirname("dir")
+	return s
+}
+
+// Dir returns --dir, or else DefaultDir.
+func (s *LabSource) Dir() string { return cmp.Or(s.dir, DefaultDir()) }
+
+// Overrides returns --channels and --converters, where they were given.
+func (s *LabSource) Overrides() lab.Overrides {
+	var o lab.Overrides
+	if s.cmd.Flags().Changed("channels") {
+		o.Channels = &s.channels
+	}
+	if s.cmd.Flags().Changed("converters") {
+		o.Converters = &s.converters
+	}
+	return o
+}
+
+// Load reads the lab that --lab names, or else that of --dir, of OXC_LAB or of
+// DefaultDir. It prints the warnings once. Its error ends the command with BadInput.
+func (s *LabSource) Load() (*lab.Lab, error) { return s.LoadWith(s.Overrides()) }
+
+// LoadArgs is Load for a command that also takes the lab as its only argument.
+func (s *LabSource) LoadArgs(args []string) (*lab.Lab, error) {
+	if len(args) > 0 {
+		if s.ref != "" && s.ref != args[0] {
+			return nil, Usagef("name the lab as an argument or with --lab, not both")
+		}
+		s.ref = args[0]
+	}
+	return s.Load()
+}
+
+// LoadWith is Load with other overrides than the flags give.
+func (s *LabSource) LoadWith(o lab.Overrides) (*lab.Lab, error) {
+	ref := s.ref
+	if ref == "" && s.dir == "" {
+		ref = os.Getenv("OXC_LAB")
+	}
+	l, err := lab.Load(cmp.Or(ref, filepath.Join(s.Dir(), "lab.yaml")), o)
+	if ref == "" && errors.Is(err, fs.ErrNotExist) {
+		return nil, Usagef("there is no lab in %s: name one with --lab FILE or OXC_LAB, or start one with 'oxcemu up nsfnet'", s.Dir())
+	} else if err != nil {
+		return nil, Exit(BadInput, err)
+	}
+	if !s.warned {
+		s.warned = true
+		for _, warning := range l.Warnings {
+			Linef(s.cmd.ErrOrStderr(), "warning: %s", warning)
+		}
+	}
+	return l, nil
+}

@@ -1,0 +1,138 @@
+// Package textfile reads text as people and their spreadsheets save it. It is
+// the one place that knows about encodings, line ends, separators and decimal commas.
+package textfile
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
+)
+
+// MaxSize is the size in bytes of the largest file that is read.
+const MaxSize = 32 << 20
+
+// File is decoded text.
+type File struct {
+	// Name stands at the start of every message about the file.
+	Name string
+	// Text is composed UTF-8 with "\n" line ends and no byte-order mark.
+	Text string
+	// Warnings tells what had to be assumed. The caller shows them.
+	Warnings []string
+}
+
+// Read reads and decodes a file.
+func Read(path string) (*File, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	if err != nil {
+		return nil, err
+	}
+	return Decode(path, data)
+}
+
+// Decode accepts UTF-8, UTF-16, UTF-32 and the encoding that an XML declaration
+// names. It reads other text as Windows-1252, with a warning.
+func Decode(name string, data []byte) (*File, error) {
+	if len(data) > MaxSize {
+		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", name, MaxSize>>20)
+	}
+	if kind := binaryKind(data); kind != "" {
+		return nil, fmt.Errorf("%s: this is %s", name, kind)
+	}
+	f := &File{Name: name}
+	if from := f.encodingOf(data); from != nil {
+		var err error
+		if data, err = from.NewDecoder().Bytes(data); err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return nil, fmt.Errorf("%s: this is not a text file: it holds NUL bytes", name)
+	}
+	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a")
+	if strings.Contains(text, "\r") {
+		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	}
+	f.Text = norm.NFC.String(text)
+	return f, nil
+}
+
+// Errorf returns an error that starts with the file's name and a line number.
+func (f *File) Errorf(line int, format string, args ...any) error {
+	return fmt.Errorf("%s:%d: %w", f.Name, line, fmt.Errorf(format, args...))
+}
+
+func binaryKind(data []byte) string {
+	switch {
+	case bytes.HasPrefix(data, []byte("\x1f\x8b")):
+		return "a gzip archive; unpack it first"
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		return "a zip archive or a workbook; unpack it, or save it as CSV"
+	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+		return "an Office document; save it as CSV"
+	}
+	return ""
+}
+
+var xmlDeclaration = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)`)
+
+// encodingOf returns nil for UTF-8.
+func (f *File) encodingOf(data []byte) encoding.Encoding {
+	if wide := wideEncoding(data); wide != nil {
+		return wide
+	}
+	// Files are often saved again as UTF-8 under their old declaration, and
+	// text in a code page is almost never valid UTF-8 by chance.
+	if utf8.Valid(data) {
+		return nil
+	}
+	if m := xmlDeclaration.FindSubmatch(data[:min(len(data), 200)]); m != nil && !bytes.HasPrefix(bytes.ToLower(m[1]), []byte("utf")) {
+		if declared, err := htmlindex.Get(string(m[1])); err == nil {
+			return declared
+		}
+	}
+	line := 1
+	for text := range bytes.Lines(data) {
+		if !utf8.Valid(text) {
+			break
+		}
+		line++
+	}
+	f.Warnings = append(f.Warnings, fmt.Sprintf(
+		"%s:%d: the text is not UTF-8 and was read as Windows-1252; if names look wrong, save the file as UTF-8", f.Name, line))
+	return charmap.Windows1252
+}
+
+// wideEncoding knows UTF-16 and UTF-32 by a byte-order mark, and UTF-16 also by the zero bytes of ASCII.
+func wideEncoding(data []byte) encoding.Encoding {
+	has := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	switch {
+	case has("\xff\xfe\x00\x00"), has("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case has("\xff\xfe"), has("\xfe\xff"):
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case len(data) < 4:
+		return nil
+	case data[0] != 0 && data[1] == 0 && data[2] != 0 && data[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case data[0] == 0 && data[1] != 0 && data[2] == 0 && data[3] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}

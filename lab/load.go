@@ -1,0 +1,72 @@
+package lab
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"strings"
+
+	"example.com/oxc/internal/textfile"
+	"example.com/oxc/lab/internal/tree"
+	"example.com/oxc/rwa"
+)
+
+// Load returns the lab that ref names: a built-in network (nsfnet, line:16,
+// ring:12, mesh:10x10, random:50) or else a file in any format that Parse takes.
+// The error lists every mistake, a line each, as "file:line:column: message".
+func Load(ref string, o Overrides) (*Lab, error) {
+	if file, err := builtin(ref); err != nil {
+		return nil, inFile(ref, err)
+	} else if file != nil {
+		return assemble(ref, &Lab{Name: strings.ToLower(ref)}, o, func(b *builder) { b.build(file, &tree.Node{}) })
+	}
+	text, err := textfile.Read(ref)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: %w, and the built-in networks are %s", ref, fs.ErrNotExist, strings.Join(builtinForms, ", "))
+	} else if err != nil {
+		return nil, err
+	}
+	return parse(text, o)
+}
+
+// Parse reads a lab file in YAML or JSON, or a topology in GML, GraphML, SNDlib,
+// GNPy, node-link JSON, Net2Plan or edge-list form, which it tells apart by
+// their content. name is the file's path, for messages and for Lab.Dir.
+func Parse(name string, data []byte, o Overrides) (*Lab, error) {
+	text, err := textfile.Decode(name, data)
+	if err != nil {
+		return nil, err
+	}
+	return parse(text, o)
+}
+
+func parse(text *textfile.File, o Overrides) (*Lab, error) {
+	dir, err := filepath.Abs(filepath.Dir(text.Name))
+	if err != nil {
+		return nil, err
+	}
+	base := filepath.Base(text.Name)
+	l := &Lab{Name: strings.TrimSuffix(base, filepath.Ext(base)), Dir: dir, Warnings: text.Warnings}
+	root, err := tree.ParseYAML(text.Text)
+	if err != nil {
+		return nil, inFile(text.Name, err)
+	}
+	return assemble(text.Name, l, o, func(b *builder) { b.readDocument(root) })
+}
+
+// assemble has fill complete a lab, and returns either that or the mistakes in file.
+func assemble(file string, l *Lab, o Overrides, fill func(*builder)) (*Lab, error) {
+	if channels := valueOr(o.Channels, 1); channels < 1 || channels > rwa.MaxChannels {
+		return nil, fmt.Errorf("the number of channels must be from 1 to %d, not %d", rwa.MaxChannels, channels)
+	}
+	if converters := valueOr(o.Converters, 0); converters < 0 || converters > maxNodePorts {
+		return nil, fmt.Errorf("the number of converters must be from 0 to %d, not %d", maxNodePorts, converters)
+	}
+	b := &builder{lab: l, overrides: o}
+	fill(b)
+	if err := b.err(file); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
