@@ -1,0 +1,76 @@
+package serialline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"example.com/oxc/drivers"
+)
+
+// ErrStranger tells that a device answers legibly, but not in the expected protocol.
+var ErrStranger = errors.New("another kind of device answers")
+
+// Probe tries the route to a device and then the baud rate. If greet fails at
+// the configured rate it tries the others, so as to name the one that works.
+// It reports whether the device can be talked to.
+func (l *Line) Probe(ctx context.Context, rates []int, greet func(context.Context, *Conn) error) (findings []drivers.Finding, ok bool) {
+	route := drivers.Finding{Address: l.config.Address, Layer: "route", Seen: "the line is open"}
+	rate := drivers.Finding{Address: l.config.Address, Layer: "baud rate", Seen: fmt.Sprintf("answers at %d baud", l.config.Baud)}
+	if l.config.remote() {
+		rate.Seen = "answers through the terminal server"
+	}
+	route.Err = l.keeper.Do(ctx, func(ctx context.Context) error {
+		if err := l.connect(ctx); err != nil {
+			return err
+		}
+		rate.Err = greet(ctx, l.conn)
+		l.settle(rate.Err)
+		if errors.Is(rate.Err, ErrStranger) {
+			rate.Layer, rate.Advice = "model", "check which device is on this line, and the driver that the lab file names"
+		} else if rate.Err != nil {
+			rate.Advice = l.rateAdvice(ctx, rates, greet)
+		}
+		return nil
+	})
+	if route.Err != nil {
+		route.Seen, route.Advice = "", l.routeAdvice(route.Err)
+		return []drivers.Finding{route}, false
+	}
+	if rate.Err != nil {
+		rate.Seen = ""
+	}
+	return []drivers.Finding{route, rate}, rate.Err == nil
+}
+
+func (l *Line) routeAdvice(err error) string {
+	switch {
+	case l.config.remote():
+		return "check the terminal server's address, and that this port is in raw TCP mode and has no other client"
+	case errors.Is(err, errBusy):
+		return "stop the node's controller, or the terminal program that holds the port"
+	case errors.Is(err, fs.ErrPermission):
+		return "join the group that owns the port (often dialout) and log in again"
+	}
+	return "check the adapter and the port's name; on Linux, those under /dev/serial/by-id do not change"
+}
+
+func (l *Line) rateAdvice(ctx context.Context, rates []int, greet func(context.Context, *Conn) error) string {
+	if l.config.remote() {
+		return fmt.Sprintf("set the terminal server's port to %d baud, 8N1, no flow control; check the cable, the power and the kind of device", l.config.Baud)
+	}
+	defer l.disconnect()
+	for _, baud := range rates {
+		if baud == l.config.Baud {
+			continue
+		}
+		l.disconnect()
+		other := l.config
+		other.Baud = baud
+		if l.dial(ctx, other) == nil && greet(ctx, l.conn) == nil {
+			return fmt.Sprintf("the device answers at %d baud: set \"baud: %[1]d\" in the lab file", baud)
+		}
+	}
+	return fmt.Sprintf("none of the rates %v works: check the power, the cable (straight or null-modem) and the kind of device", rates)
+}

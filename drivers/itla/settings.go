@@ -1,0 +1,79 @@
+// Package itla drives a tunable laser that follows the OIF ITLA agreement,
+// over a serial line. It serves as a converter's transmitter or a client's laser.
+package itla
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"time"
+
+	"example.com/oxc/drivers"
+	"example.com/oxc/drivers/internal/serialline"
+)
+
+func init() {
+	drivers.Register("itla", drivers.Family{Converter: func() drivers.ConverterSettings { return new(Settings) }})
+}
+
+const (
+	defaultBaud     = 9600
+	defaultTimeout  = time.Second
+	defaultTuneTime = 40 * time.Second
+)
+
+// Settings is a laser's entry in the lab file.
+type Settings struct {
+	// Address is a serial port, or tcp://HOST:PORT for a terminal server.
+	Address string `yaml:"address,omitempty"`
+	// Baud defaults to 9600.
+	Baud int `yaml:"baud,omitempty"`
+	// Power is the output in dBm. Nil leaves the laser's own setting.
+	Power *float64 `yaml:"power,omitempty"`
+	// Timeout bounds the wait for each reply, and defaults to 1s.
+	Timeout time.Duration `yaml:"timeout,omitempty"`
+	// TuneTime bounds one tuning, and defaults to 40s.
+	TuneTime time.Duration `yaml:"tune-time,omitempty"`
+}
+
+// Addressed tells whether the settings name a device.
+func (s *Settings) Addressed() bool { return s.Address != "" }
+
+// Check returns every mistake in the settings.
+func (s *Settings) Check(drivers.Site) []drivers.Problem {
+	var problems []drivers.Problem
+	refuse := func(key, message string) {
+		problems = append(problems, drivers.Problem{Key: []string{key}, Message: message})
+	}
+	if err := serialline.CheckAddress(s.Address); err != nil {
+		refuse("address", err.Error())
+	}
+	if s.Baud < 0 {
+		refuse("baud", "must be positive")
+	}
+	if s.Power != nil && !(math.Abs(*s.Power) <= 100) {
+		refuse("power", "must be in dBm, from -100 to 100")
+	}
+	if s.Timeout < 0 {
+		refuse("timeout", "must be positive")
+	}
+	if s.TuneTime < 0 {
+		refuse("tune-time", "must be positive")
+	}
+	return problems
+}
+
+// OpenConverter returns the laser's driver. It does not wait for the device.
+func (s *Settings) OpenConverter(site drivers.Site) (drivers.Converter, error) {
+	if !s.Addressed() {
+		return nil, errors.New("the laser has no address")
+	}
+	timeout := cmp.Or(s.Timeout, defaultTimeout)
+	return &laser{
+		line:     serialline.New(serialline.Config{Address: s.Address, Dir: site.Dir, Baud: cmp.Or(s.Baud, defaultBaud), Timeout: timeout, Tap: site.Tap}),
+		grid:     site.Grid,
+		power:    s.Power,
+		timeout:  timeout,
+		tuneTime: cmp.Or(s.TuneTime, defaultTuneTime),
+	}, nil
+}

@@ -1,0 +1,109 @@
+package polatis
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/gosnmp/gosnmp"
+
+	"example.com/oxc/drivers"
+	"example.com/oxc/drivers/internal/backoff"
+	"example.com/oxc/internal/snmptext"
+)
+
+func (f *fiberSwitch) Apply(ctx context.Context, change drivers.Change) error {
+	return f.agent.do(ctx, func(s *session) error {
+		e, err := f.prepare(s, change)
+		if err == nil && len(e.steps) > 0 {
+			err = f.carryOut(s, e)
+		}
+		if err == nil && len(e.failed) > 0 {
+			return e.failed
+		}
+		return err
+	})
+}
+
+// carryOut writes an edit, reads it back, and adds the steps that did not take to e.failed.
+func (f *fiberSwitch) carryOut(s *session, e edit) error {
+	start := time.Now()
+	refused := map[string]error{} // by variable
+	for variables := range slices.Chunk(e.writes(), s.batch) {
+		if err := f.set(s, variables, refused); err != nil {
+			return err
+		}
+	}
+	for pause := f.settle - time.Since(start); ; pause = max(time.Since(start)/8, 2*time.Millisecond) {
+		if err := backoff.Sleep(s.ctx, pause); err != nil {
+			return err
+		}
+		last := time.Since(start) > f.capabilities.SwitchTime
+		r, err := readRows(s, e.steps)
+		if err != nil {
+			return err
+		}
+		awaited := func(st step) bool { return st.add != r.has(st.patch) && refused[cell(columnPatch, st.in)] == nil }
+		if last || !slices.ContainsFunc(e.steps, awaited) {
+			f.judge(e, r, refused)
+			return nil
+		}
+	}
+}
+
+// set writes variables. After a refusal it sends the others again, since the switch may have taken all, some or none.
+func (f *fiberSwitch) set(s *session, variables []gosnmp.SnmpPDU, refused map[string]error) error {
+	for len(variables) > 0 {
+		f.echoes.expect(f.capabilities.SwitchTime)
+		_, err := s.exchange(&gosnmp.SnmpPacket{PDUType: gosnmp.SetRequest, Variables: variables})
+		r, isRefusal := errors.AsType[refusal](err)
+		if errors.Is(err, errSilent) && s.user == nil {
+			return fmt.Errorf("the switch answers reads but not a write, as it does when the community is read-only: %w", err)
+		} else if !isRefusal {
+			return err
+		}
+		variables = slices.DeleteFunc(slices.Clone(variables), func(v gosnmp.SnmpPDU) bool {
+			if r.name == "" || r.name == v.Name {
+				refused[v.Name] = r
+			}
+			return refused[v.Name] != nil
+		})
+	}
+	return nil
+}
+
+func (f *fiberSwitch) judge(e edit, r rows, refused map[string]error) {
+	unapplied := errors.New("the switch acknowledged the change but did not make it")
+	for _, st := range e.steps {
+		var err error
+		if st.add != r.has(st.patch) {
+			err = cmp.Or(refused[cell(columnPatch, st.in)], unapplied)
+		} else if st.add {
+			err = r.checkLit(st.patch)
+		}
+		if err != nil {
+			e.failed[st.CrossConnect] = fmt.Errorf("%s: %w", f.agent.address, err)
+		}
+	}
+}
+
+func (f *fiberSwitch) Preview(ctx context.Context, change drivers.Change) (commands []drivers.Command, err error) {
+	err = f.agent.do(ctx, func(s *session) error {
+		e, err := f.prepare(s, change)
+		if err != nil {
+			return err
+		}
+		if len(e.failed) > 0 {
+			return e.failed
+		}
+		for variables := range slices.Chunk(e.writes(), s.batch) {
+			request := &gosnmp.SnmpPacket{PDUType: gosnmp.SetRequest, Variables: variables}
+			commands = append(commands, drivers.Command{Address: s.address, Text: snmptext.Format(request)})
+		}
+		return nil
+	})
+	return commands, err
+}

@@ -1,0 +1,69 @@
+package polatis
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/gosnmp/gosnmp"
+)
+
+// Objects of the vendor's MIB. A column takes a port's number.
+const (
+	vendor         = ".1.3.6.1.4.1.26592.2"
+	oidProductCode = vendor + ".1.2.2.1.0"
+	oidFirmware    = vendor + ".1.2.2.3.0"
+	oidSize        = vendor + ".2.2.1.1.0"
+	columnPatch    = vendor + ".2.2.1.2.1.2."
+	columnState    = vendor + ".2.2.1.2.1.3."
+	columnPower    = vendor + ".3.2.2.2.1.1." // 0.001 dBm
+	trapSwitched   = vendor + ".2.3.0.7"
+
+	oidSysDescr = ".1.3.6.1.2.1.1.1.0"
+	oidTrap     = ".1.3.6.1.6.3.1.1.4.1.0"
+)
+
+const stateEnabled = 1
+
+func cell(column string, port int) string { return column + strconv.Itoa(port) }
+
+// size is the shape of a switch. A reconfigurable one has only "inputs", each of which may face either way.
+type size struct{ inputs, outputs int }
+
+func (s size) reconfigurable() bool { return s.outputs == 0 }
+
+func (s size) String() string {
+	if s.reconfigurable() {
+		return fmt.Sprintf("%dxCC", s.inputs)
+	}
+	return fmt.Sprintf("%dx%d", s.inputs, s.outputs)
+}
+
+func parseSize(v gosnmp.SnmpPDU) (size, error) {
+	first, second, _ := strings.Cut(strings.ToUpper(text(v)), "X")
+	inputs, err := strconv.ParseUint(first, 10, 16)
+	var outputs uint64
+	if err == nil && second != "CC" {
+		outputs, err = strconv.ParseUint(second, 10, 16)
+	}
+	if err != nil || inputs == 0 || outputs == 0 && second != "CC" || inputs+outputs > highestPort {
+		return size{}, fmt.Errorf("this is not a Polatis switch: its size reads %.20q", text(v))
+	}
+	return size{int(inputs), int(outputs)}, nil
+}
+
+// text returns a string's value, or "" for any other type.
+func text(v gosnmp.SnmpPDU) string {
+	bytes, _ := v.Value.([]byte)
+	return strings.Trim(string(bytes), "\x00 ")
+}
+
+func number(v gosnmp.SnmpPDU) (int, error) {
+	switch n := v.Value.(type) {
+	case int:
+		return n, nil
+	case uint:
+		return int(n), nil
+	}
+	return 0, fmt.Errorf("%s is %s, not a number", v.Name, v.Type)
+}

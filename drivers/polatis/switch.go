@@ -1,0 +1,136 @@
+package polatis
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/gosnmp/gosnmp"
+
+	"example.com/oxc/drivers"
+)
+
+type fiberSwitch struct {
+	agent        *agent
+	ports        *portMap
+	capabilities drivers.Capabilities
+	settle       time.Duration
+	darkBelow    float64
+	traps        string
+	echoes       echoes
+}
+
+func (f *fiberSwitch) Capabilities() drivers.Capabilities { return f.capabilities }
+
+func (f *fiberSwitch) Close() error {
+	f.agent.keeper.Close(f.agent.disconnect)
+	return nil
+}
+
+// readSize also checks that the port map fits the switch.
+func (f *fiberSwitch) readSize(s *session) (size, error) {
+	variables, err := s.get(oidSize)
+	if err != nil {
+		return size{}, err
+	}
+	shape, err := parseSize(variables[0])
+	if err != nil {
+		return size{}, err
+	}
+	return shape, f.ports.fits(shape)
+}
+
+// Read walks only the inputs, since the table is symmetric, and asks the state only of ports in use.
+func (f *fiberSwitch) Read(ctx context.Context) (entries []drivers.Entry, err error) {
+	err = f.agent.do(ctx, func(s *session) error {
+		patches, err := f.readPatches(s)
+		if err != nil {
+			return err
+		}
+		states, err := s.getNumbers(fibersOf(patches), columnState)
+		if err != nil {
+			return err
+		}
+		for _, p := range patches {
+			dark := states[0][p.in] != stateEnabled || states[0][p.out] != stateEnabled
+			first, second := f.ports.crossConnects(p)
+			entries = append(entries, drivers.Entry{CrossConnect: first, Dark: dark})
+			if second != first {
+				entries = append(entries, drivers.Entry{CrossConnect: second, Dark: dark})
+			}
+		}
+		return nil
+	})
+	return entries, err
+}
+
+func (f *fiberSwitch) readPatches(s *session) ([]patch, error) {
+	shape, err := f.readSize(s)
+	if err != nil {
+		return nil, err
+	}
+	peers, err := s.walk(columnPatch, shape.inputs)
+	if err != nil {
+		return nil, err
+	}
+	var patches []patch
+	for i, peer := range peers {
+		if peer < 0 || peer > shape.inputs+shape.outputs {
+			return nil, fmt.Errorf("port %d is patched to %d, which a %s switch lacks", i+1, peer, shape)
+		}
+		if peer > i+1 {
+			patches = append(patches, f.ports.orient(i+1, peer, shape))
+		}
+	}
+	return patches, nil
+}
+
+func fibersOf(patches []patch) []int {
+	fibers := make([]int, 0, 2*len(patches))
+	for _, p := range patches {
+		fibers = append(fibers, p.in, p.out)
+	}
+	slices.Sort(fibers)
+	return slices.Compact(fibers)
+}
+
+func (f *fiberSwitch) DarkPorts(ctx context.Context) (dark []string, err error) {
+	if len(f.ports.senses) == 0 {
+		return nil, nil
+	}
+	err = f.agent.do(ctx, func(s *session) error {
+		powers, err := f.readPowers(s)
+		for fiber, dBm := range powers {
+			if dBm < f.darkBelow {
+				dark = append(dark, f.ports.senses[fiber])
+			}
+		}
+		return err
+	})
+	slices.Sort(dark)
+	return dark, err
+}
+
+// readPowers returns the dBm at each sensing port that has a monitor. It asks
+// for the row after the port before, since a GET of a missing row fails the whole request.
+func (f *fiberSwitch) readPowers(s *session) (map[int]float64, error) {
+	powers := map[int]float64{}
+	for fibers := range slices.Chunk(slices.Sorted(maps.Keys(f.ports.senses)), s.batch) {
+		var before []string
+		for _, fiber := range fibers {
+			before = append(before, cell(columnPower, fiber-1))
+		}
+		variables, err := s.exchange(newRequest(gosnmp.GetNextRequest, before...))
+		if err != nil {
+			return nil, err
+		}
+		for i, v := range variables {
+			if power, err := number(v); err == nil && v.Name == cell(columnPower, fibers[i]) {
+				powers[fibers[i]] = float64(power) / 1000
+			}
+		}
+	}
+	return powers, nil
+}
