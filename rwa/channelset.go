@@ -53,6 +53,16 @@ func (s ChannelSet) Subtract(other ChannelSet) {
 	}
 }
 
+// Overlaps reports whether s and other have a channel in common.
+func (s ChannelSet) Overlaps(other ChannelSet) bool {
+	for i, word := range s {
+		if word&other[i] != 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // Empty reports whether s has no channel.
 func (s ChannelSet) Empty() bool {
 	_, ok := s.First()

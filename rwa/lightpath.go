@@ -53,10 +53,13 @@ type Reason string
 
 // The reasons for which a search fails.
 const (
-	NoRoute         Reason = "no-route"
-	NoChannel       Reason = "no-channel"
-	NoConverter     Reason = "no-converter"
-	ConversionLimit Reason = "conversion-limit"
+	NoRoute         Reason = "no-route"          // no fibres lead there
+	NoChannel       Reason = "no-channel"        // a link, or an end of the lightpath, has no free channel
+	NoConverter     Reason = "no-converter"      // channels are free, but no converter can join them up
+	ConversionLimit Reason = "conversion-limit"  // it would take more conversions than are allowed
+	NoSplitter      Reason = "no-splitter"       // the tree would fork at a node that cannot split
+	NoDisjointRoute Reason = "no-disjoint-route" // there is a lightpath, but no backup apart from it
+	NotAdmitted     Reason = "not-admitted"      // what is free is kept for other traffic
 )
 
 // Blocked is the error of a request that the network cannot carry now.

@@ -1,0 +1,99 @@
+package paths
+
+import (
+	"slices"
+
+	"example.com/oxc/rwa"
+	"example.com/oxc/rwa/internal/queue"
+)
+
+// arc is an edge of a flow network. Arcs come in pairs: arc i^1 undoes arc i.
+type arc struct {
+	to, room int
+	weight   queue.Key
+	link     rwa.LinkID
+}
+
+// flow splits each node in two, 2n for entering and 2n+1 for leaving, so that a node has a capacity.
+type flow struct {
+	arcs []arc
+	out  [][]int
+}
+
+func (f *flow) add(from, to, room int, weight queue.Key, link rwa.LinkID) {
+	f.out[from] = append(f.out[from], len(f.arcs))
+	f.out[to] = append(f.out[to], len(f.arcs)+1)
+	back := queue.Key{Cost: -weight.Cost, Tie: -weight.Tie}
+	f.arcs = append(f.arcs, arc{to, room, weight, link}, arc{from, 0, back, rwa.NoLink})
+}
+
+// DisjointPair returns the two disjoint routes of least total weight, the
+// better one first. They are a least-cost flow of two units, so the second may
+// undo part of the first and the shortest route is no trap.
+func (g *Graph) DisjointPair(from, to rwa.NodeID, nodeDisjoint bool) (pair [2]Route, ok bool) {
+	f := flow{out: make([][]int, 2*len(g.Net.Nodes))}
+	room := 2
+	if nodeDisjoint {
+		room = 1
+	}
+	for node := range g.Net.Nodes {
+		f.add(2*node, 2*node+1, room, queue.Key{}, rwa.NoLink)
+	}
+	for id, link := range g.Net.Links {
+		if g.Weights[id] != Closed {
+			f.add(2*int(link.From)+1, 2*int(link.To), 1, queue.Key{Cost: g.Weights[id], Tie: 1}, rwa.LinkID(id))
+		}
+	}
+	source, sink := 2*int(from)+1, 2*int(to)
+	for range pair {
+		if !f.augment(source, sink) {
+			return pair, false
+		}
+	}
+	pair = [2]Route{f.strip(source, sink), f.strip(source, sink)}
+	slices.SortFunc(pair[:], g.Compare)
+	return pair, true
+}
+
+// augment sends one unit along the cheapest way that has room. Undoing arcs weigh less than nothing, hence Bellman-Ford.
+func (f *flow) augment(source, sink int) bool {
+	distance := slices.Repeat([]queue.Key{{Cost: Closed}}, len(f.out))
+	via, waiting := make([]int, len(f.out)), make([]bool, len(f.out))
+	distance[source] = queue.Key{}
+	for work := []int{source}; len(work) > 0; work = work[1:] {
+		at := work[0]
+		waiting[at] = false
+		for _, i := range f.out[at] {
+			a := f.arcs[i]
+			d := queue.Key{Cost: distance[at].Cost + a.weight.Cost, Tie: distance[at].Tie + a.weight.Tie}
+			if a.room == 0 || !d.Less(distance[a.to]) {
+				continue
+			}
+			distance[a.to], via[a.to] = d, i
+			if !waiting[a.to] {
+				waiting[a.to], work = true, append(work, a.to)
+			}
+		}
+	}
+	if distance[sink].Cost == Closed {
+		return false
+	}
+	for at := sink; at != source; at = f.arcs[via[at]^1].to {
+		f.arcs[via[at]].room--
+		f.arcs[via[at]^1].room++
+	}
+	return true
+}
+
+// strip takes one unit of flow out, and returns its links.
+func (f *flow) strip(source, sink int) Route {
+	var route Route
+	for at := source; at != sink; {
+		i := f.out[at][slices.IndexFunc(f.out[at], func(i int) bool { return i&1 == 0 && f.arcs[i^1].room > 0 })]
+		f.arcs[i^1].room--
+		if at = f.arcs[i].to; f.arcs[i].link != rwa.NoLink {
+			route = append(route, f.arcs[i].link)
+		}
+	}
+	return route
+}

@@ -1,0 +1,137 @@
+package policy
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/oxc/rwa"
+	"example.com/oxc/rwa/internal/paths"
+)
+
+// topology is the links that a request may use, with the routes found in them so far.
+type topology struct {
+	*paths.Graph
+	routes [][][]paths.Route // by source and destination
+}
+
+func (s *Solver) topology(duplex bool) *topology {
+	t := &s.oneWay
+	if duplex {
+		t = &s.twoWay
+	}
+	if *t == nil {
+		*t = s.newTopology(duplex)
+	}
+	return *t
+}
+
+func (s *Solver) newTopology(duplex bool) *topology {
+	via := s.config.Via
+	graph := s.newGraph(func(id rwa.LinkID) bool {
+		link := &s.net.Links[id]
+		at := slices.Index(via, link.To)
+		return (!duplex || link.Reverse != rwa.NoLink) && (via == nil || at > 0 && via[at-1] == link.From)
+	})
+	return &topology{Graph: graph, routes: make([][][]paths.Route, len(s.net.Nodes))}
+}
+
+// tabulate computes the routes between two nodes, which is done once.
+func (s *Solver) tabulate(t *topology, from, to rwa.NodeID) []paths.Route {
+	if t.routes[from] == nil {
+		t.routes[from] = make([][]paths.Route, len(s.net.Nodes))
+	}
+	ranked := s.config.route.routes
+	if ranked == nil { // a registered policy, overruled by Via
+		ranked = (*paths.Graph).Ranked
+	}
+	routes := []paths.Route{}
+	for route := range ranked(t.Graph, from, to) {
+		if routes = append(routes, route); len(routes) == s.config.K || !s.config.route.takesK {
+			break
+		}
+	}
+	t.routes[from][to] = routes
+	return routes
+}
+
+func (s *Solver) solveByRoutes(state *rwa.State, req *rwa.Request, into *rwa.Lightpath) *rwa.Blocked {
+	var routes []paths.Route
+	t, to := s.topology(req.Duplex), req.Destinations[0]
+	if row := t.routes[req.Source]; row != nil && row[to] != nil {
+		routes = row[to]
+	} else if s.router != nil {
+		routes = s.registeredRoutes(state, req)
+	} else {
+		routes = s.tabulate(t, req.Source, to)
+	}
+	if len(routes) == 0 {
+		return s.noRoute(req, to)
+	}
+	if s.config.route.byCongestion != nil {
+		s.rank(state, req, t, routes)
+	}
+	for i, route := range routes {
+		if s.config.route.byCongestion != nil {
+			route = s.ranked[i].route
+		}
+		if s.assign(state, req, route, into) {
+			return nil
+		}
+	}
+	return s.obstacle(state, req, routes[0])
+}
+
+func (s *Solver) registeredRoutes(state *rwa.State, req *rwa.Request) []paths.Route {
+	routes := s.router(state, req)
+	for _, route := range routes {
+		if !s.leads(route, req.Source, req.Destinations[0]) {
+			s.fault = fmt.Errorf("route %s gave the links %v, which are no loop-free route from %q to %q",
+				s.config.Route, route, s.name(req.Source), s.name(req.Destinations[0]))
+			return nil
+		}
+	}
+	return routes
+}
+
+// leads reports whether a route joins two nodes without a loop.
+func (s *Solver) leads(route paths.Route, from, to rwa.NodeID) bool {
+	for i, link := range route {
+		if link < 0 || int(link) >= len(s.net.Links) || s.net.Links[link].From != from {
+			return false
+		}
+		if from = s.net.Links[link].To; paths.Visits(s.net, route[:i+1], from) {
+			return false
+		}
+	}
+	return from == to
+}
+
+type rankedRoute struct {
+	route  paths.Route
+	weight int64
+	idle   int // channels on its fullest link
+}
+
+func idlestFirst(a, b rankedRoute) int { return b.idle - a.idle }
+
+func shortestFirst(a, b rankedRoute) int {
+	return cmp.Or(cmp.Compare(a.weight, b.weight), idlestFirst(a, b))
+}
+
+// rank fills s.ranked with the routes in the order of the policy.
+func (s *Solver) rank(state *rwa.State, req *rwa.Request, t *topology, routes []paths.Route) {
+	s.ranked = s.ranked[:0]
+	for _, route := range routes {
+		idle := math.MaxInt32
+		for _, link := range route[:min(len(route), cmp.Or(s.config.Lookahead, len(route)))] {
+			idle = min(idle, state.Idle(link))
+			if req.Duplex {
+				idle = min(idle, state.Idle(s.net.Links[link].Reverse))
+			}
+		}
+		s.ranked = append(s.ranked, rankedRoute{route, t.Weight(route), idle})
+	}
+	slices.SortStableFunc(s.ranked, s.config.route.byCongestion)
+}
