@@ -46,7 +46,9 @@ type ConnectRequest struct {
 	// Only compute the lightpath, from the link state that this node has.
 	DryRun bool `protobuf:"varint,11,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
 	// Set up exactly these hops, in place of a policy. Each needs from, to and channel.
-	Hops          []*Hop `protobuf:"bytes,12,rep,name=hops,proto3" json:"hops,omitempty"`
+	Hops []*Hop `protobuf:"bytes,12,rep,name=hops,proto3" json:"hops,omitempty"`
+	// With hops and protect: the backup's hops.
+	Backup        []*Hop `protobuf:"bytes,13,rep,name=backup,proto3" json:"backup,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -165,6 +167,13 @@ func (x *ConnectRequest) GetHops() []*Hop {
 	return nil
 }
 
+func (x *ConnectRequest) GetBackup() []*Hop {
+	if x != nil {
+		return x.Backup
+	}
+	return nil
+}
+
 // Policy says how to choose a route and its channels.
 type Policy struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -228,6 +237,7 @@ type ConnectResponse struct {
 	//	*ConnectResponse_Lightpath
 	//	*ConnectResponse_Blocked
 	Result        isConnectResponse_Result `protobuf_oneof:"result"`
+	Timing        *Timing                  `protobuf:"bytes,3,opt,name=timing,proto3" json:"timing,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -287,6 +297,13 @@ func (x *ConnectResponse) GetBlocked() *Refusal {
 	return nil
 }
 
+func (x *ConnectResponse) GetTiming() *Timing {
+	if x != nil {
+		return x.Timing
+	}
+	return nil
+}
+
 type isConnectResponse_Result interface {
 	isConnectResponse_Result()
 }
@@ -302,6 +319,77 @@ type ConnectResponse_Blocked struct {
 func (*ConnectResponse_Lightpath) isConnectResponse_Result() {}
 
 func (*ConnectResponse_Blocked) isConnectResponse_Result() {}
+
+// Timing splits a set-up's time. Disk and device are those of the slowest
+// node, with the source's other writes; signaling is the rest.
+type Timing struct {
+	state            protoimpl.MessageState `protogen:"open.v1"`
+	SignalingSeconds float64                `protobuf:"fixed64,1,opt,name=signaling_seconds,json=signalingSeconds,proto3" json:"signaling_seconds,omitempty"`
+	DiskSeconds      float64                `protobuf:"fixed64,2,opt,name=disk_seconds,json=diskSeconds,proto3" json:"disk_seconds,omitempty"`
+	DeviceSeconds    float64                `protobuf:"fixed64,3,opt,name=device_seconds,json=deviceSeconds,proto3" json:"device_seconds,omitempty"`
+	// The reservations that the source started.
+	Attempts      uint32 `protobuf:"varint,4,opt,name=attempts,proto3" json:"attempts,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Timing) Reset() {
+	*x = Timing{}
+	mi := &file_api_oxc_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Timing) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Timing) ProtoMessage() {}
+
+func (x *Timing) ProtoReflect() protoreflect.Message {
+	mi := &file_api_oxc_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Timing.ProtoReflect.Descriptor instead.
+func (*Timing) Descriptor() ([]byte, []int) {
+	return file_api_oxc_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Timing) GetSignalingSeconds() float64 {
+	if x != nil {
+		return x.SignalingSeconds
+	}
+	return 0
+}
+
+func (x *Timing) GetDiskSeconds() float64 {
+	if x != nil {
+		return x.DiskSeconds
+	}
+	return 0
+}
+
+func (x *Timing) GetDeviceSeconds() float64 {
+	if x != nil {
+		return x.DeviceSeconds
+	}
+	return 0
+}
+
+func (x *Timing) GetAttempts() uint32 {
+	if x != nil {
+		return x.Attempts
+	}
+	return 0
+}
 
 type Lightpath struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -335,7 +423,7 @@ type Lightpath struct {
 
 func (x *Lightpath) Reset() {
 	*x = Lightpath{}
-	mi := &file_api_oxc_proto_msgTypes[3]
+	mi := &file_api_oxc_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -347,7 +435,7 @@ func (x *Lightpath) String() string {
 func (*Lightpath) ProtoMessage() {}
 
 func (x *Lightpath) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[3]
+	mi := &file_api_oxc_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -360,7 +448,7 @@ func (x *Lightpath) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lightpath.ProtoReflect.Descriptor instead.
 func (*Lightpath) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{3}
+	return file_api_oxc_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Lightpath) GetId() string {
@@ -502,7 +590,7 @@ type Hop struct {
 
 func (x *Hop) Reset() {
 	*x = Hop{}
-	mi := &file_api_oxc_proto_msgTypes[4]
+	mi := &file_api_oxc_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -514,7 +602,7 @@ func (x *Hop) String() string {
 func (*Hop) ProtoMessage() {}
 
 func (x *Hop) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[4]
+	mi := &file_api_oxc_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -527,7 +615,7 @@ func (x *Hop) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hop.ProtoReflect.Descriptor instead.
 func (*Hop) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{4}
+	return file_api_oxc_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Hop) GetFrom() string {
@@ -608,7 +696,7 @@ type Refusal struct {
 
 func (x *Refusal) Reset() {
 	*x = Refusal{}
-	mi := &file_api_oxc_proto_msgTypes[5]
+	mi := &file_api_oxc_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -620,7 +708,7 @@ func (x *Refusal) String() string {
 func (*Refusal) ProtoMessage() {}
 
 func (x *Refusal) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[5]
+	mi := &file_api_oxc_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -633,7 +721,7 @@ func (x *Refusal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Refusal.ProtoReflect.Descriptor instead.
 func (*Refusal) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{5}
+	return file_api_oxc_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Refusal) GetReason() string {
@@ -673,7 +761,7 @@ func (x *Refusal) GetHolders() []string {
 
 type Fault struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// "cut", "missing" or "displaced".
+	// "cut", "missing", "displaced", or "switching" while the ends move to another path.
 	Reason        string `protobuf:"bytes,1,opt,name=reason,proto3" json:"reason,omitempty"`
 	Node          string `protobuf:"bytes,2,opt,name=node,proto3" json:"node,omitempty"`
 	Link          string `protobuf:"bytes,3,opt,name=link,proto3" json:"link,omitempty"`
@@ -684,7 +772,7 @@ type Fault struct {
 
 func (x *Fault) Reset() {
 	*x = Fault{}
-	mi := &file_api_oxc_proto_msgTypes[6]
+	mi := &file_api_oxc_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -696,7 +784,7 @@ func (x *Fault) String() string {
 func (*Fault) ProtoMessage() {}
 
 func (x *Fault) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[6]
+	mi := &file_api_oxc_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -709,7 +797,7 @@ func (x *Fault) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fault.ProtoReflect.Descriptor instead.
 func (*Fault) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{6}
+	return file_api_oxc_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Fault) GetReason() string {
@@ -749,7 +837,7 @@ type DisconnectRequest struct {
 
 func (x *DisconnectRequest) Reset() {
 	*x = DisconnectRequest{}
-	mi := &file_api_oxc_proto_msgTypes[7]
+	mi := &file_api_oxc_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -761,7 +849,7 @@ func (x *DisconnectRequest) String() string {
 func (*DisconnectRequest) ProtoMessage() {}
 
 func (x *DisconnectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[7]
+	mi := &file_api_oxc_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -774,7 +862,7 @@ func (x *DisconnectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisconnectRequest.ProtoReflect.Descriptor instead.
 func (*DisconnectRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{7}
+	return file_api_oxc_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *DisconnectRequest) GetId() string {
@@ -796,7 +884,7 @@ type DisconnectResponse struct {
 
 func (x *DisconnectResponse) Reset() {
 	*x = DisconnectResponse{}
-	mi := &file_api_oxc_proto_msgTypes[8]
+	mi := &file_api_oxc_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -808,7 +896,7 @@ func (x *DisconnectResponse) String() string {
 func (*DisconnectResponse) ProtoMessage() {}
 
 func (x *DisconnectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[8]
+	mi := &file_api_oxc_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -821,7 +909,7 @@ func (x *DisconnectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisconnectResponse.ProtoReflect.Descriptor instead.
 func (*DisconnectResponse) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{8}
+	return file_api_oxc_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *DisconnectResponse) GetExisted() bool {
@@ -848,7 +936,7 @@ type ListRequest struct {
 
 func (x *ListRequest) Reset() {
 	*x = ListRequest{}
-	mi := &file_api_oxc_proto_msgTypes[9]
+	mi := &file_api_oxc_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -860,7 +948,7 @@ func (x *ListRequest) String() string {
 func (*ListRequest) ProtoMessage() {}
 
 func (x *ListRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[9]
+	mi := &file_api_oxc_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -873,7 +961,7 @@ func (x *ListRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListRequest.ProtoReflect.Descriptor instead.
 func (*ListRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{9}
+	return file_api_oxc_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *ListRequest) GetPage() string {
@@ -894,7 +982,7 @@ type ListResponse struct {
 
 func (x *ListResponse) Reset() {
 	*x = ListResponse{}
-	mi := &file_api_oxc_proto_msgTypes[10]
+	mi := &file_api_oxc_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -906,7 +994,7 @@ func (x *ListResponse) String() string {
 func (*ListResponse) ProtoMessage() {}
 
 func (x *ListResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[10]
+	mi := &file_api_oxc_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -919,7 +1007,7 @@ func (x *ListResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListResponse.ProtoReflect.Descriptor instead.
 func (*ListResponse) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{10}
+	return file_api_oxc_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *ListResponse) GetLightpaths() []*Lightpath {
@@ -945,7 +1033,7 @@ type ShowRequest struct {
 
 func (x *ShowRequest) Reset() {
 	*x = ShowRequest{}
-	mi := &file_api_oxc_proto_msgTypes[11]
+	mi := &file_api_oxc_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -957,7 +1045,7 @@ func (x *ShowRequest) String() string {
 func (*ShowRequest) ProtoMessage() {}
 
 func (x *ShowRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[11]
+	mi := &file_api_oxc_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -970,7 +1058,7 @@ func (x *ShowRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ShowRequest.ProtoReflect.Descriptor instead.
 func (*ShowRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{11}
+	return file_api_oxc_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ShowRequest) GetId() string {
@@ -990,7 +1078,7 @@ type StatusRequest struct {
 
 func (x *StatusRequest) Reset() {
 	*x = StatusRequest{}
-	mi := &file_api_oxc_proto_msgTypes[12]
+	mi := &file_api_oxc_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1002,7 +1090,7 @@ func (x *StatusRequest) String() string {
 func (*StatusRequest) ProtoMessage() {}
 
 func (x *StatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[12]
+	mi := &file_api_oxc_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1015,7 +1103,7 @@ func (x *StatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StatusRequest.ProtoReflect.Descriptor instead.
 func (*StatusRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{12}
+	return file_api_oxc_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *StatusRequest) GetLinkState() bool {
@@ -1028,7 +1116,7 @@ func (x *StatusRequest) GetLinkState() bool {
 type NodeStatus struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// "serving", "recovering", or "store-lost" for a node that needs `oxcd --recover`.
+	// "serving", or "recovering" while the node rebuilds its store from its neighbours.
 	State          string          `protobuf:"bytes,2,opt,name=state,proto3" json:"state,omitempty"`
 	Neighbours     []*Neighbour    `protobuf:"bytes,3,rep,name=neighbours,proto3" json:"neighbours,omitempty"`
 	Devices        []*DeviceStatus `protobuf:"bytes,4,rep,name=devices,proto3" json:"devices,omitempty"`
@@ -1048,7 +1136,7 @@ type NodeStatus struct {
 
 func (x *NodeStatus) Reset() {
 	*x = NodeStatus{}
-	mi := &file_api_oxc_proto_msgTypes[13]
+	mi := &file_api_oxc_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1060,7 +1148,7 @@ func (x *NodeStatus) String() string {
 func (*NodeStatus) ProtoMessage() {}
 
 func (x *NodeStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[13]
+	mi := &file_api_oxc_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1073,7 +1161,7 @@ func (x *NodeStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NodeStatus.ProtoReflect.Descriptor instead.
 func (*NodeStatus) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{13}
+	return file_api_oxc_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *NodeStatus) GetName() string {
@@ -1157,7 +1245,7 @@ type Neighbour struct {
 
 func (x *Neighbour) Reset() {
 	*x = Neighbour{}
-	mi := &file_api_oxc_proto_msgTypes[14]
+	mi := &file_api_oxc_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1169,7 +1257,7 @@ func (x *Neighbour) String() string {
 func (*Neighbour) ProtoMessage() {}
 
 func (x *Neighbour) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[14]
+	mi := &file_api_oxc_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1182,7 +1270,7 @@ func (x *Neighbour) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Neighbour.ProtoReflect.Descriptor instead.
 func (*Neighbour) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{14}
+	return file_api_oxc_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Neighbour) GetName() string {
@@ -1218,7 +1306,7 @@ type DeviceStatus struct {
 
 func (x *DeviceStatus) Reset() {
 	*x = DeviceStatus{}
-	mi := &file_api_oxc_proto_msgTypes[15]
+	mi := &file_api_oxc_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1230,7 +1318,7 @@ func (x *DeviceStatus) String() string {
 func (*DeviceStatus) ProtoMessage() {}
 
 func (x *DeviceStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[15]
+	mi := &file_api_oxc_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1243,7 +1331,7 @@ func (x *DeviceStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeviceStatus.ProtoReflect.Descriptor instead.
 func (*DeviceStatus) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{15}
+	return file_api_oxc_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *DeviceStatus) GetName() string {
@@ -1281,7 +1369,7 @@ type PortStatus struct {
 
 func (x *PortStatus) Reset() {
 	*x = PortStatus{}
-	mi := &file_api_oxc_proto_msgTypes[16]
+	mi := &file_api_oxc_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1293,7 +1381,7 @@ func (x *PortStatus) String() string {
 func (*PortStatus) ProtoMessage() {}
 
 func (x *PortStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[16]
+	mi := &file_api_oxc_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1306,7 +1394,7 @@ func (x *PortStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PortStatus.ProtoReflect.Descriptor instead.
 func (*PortStatus) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{16}
+	return file_api_oxc_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *PortStatus) GetName() string {
@@ -1384,7 +1472,7 @@ type ChannelUse struct {
 
 func (x *ChannelUse) Reset() {
 	*x = ChannelUse{}
-	mi := &file_api_oxc_proto_msgTypes[17]
+	mi := &file_api_oxc_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1396,7 +1484,7 @@ func (x *ChannelUse) String() string {
 func (*ChannelUse) ProtoMessage() {}
 
 func (x *ChannelUse) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[17]
+	mi := &file_api_oxc_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1409,7 +1497,7 @@ func (x *ChannelUse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ChannelUse.ProtoReflect.Descriptor instead.
 func (*ChannelUse) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{17}
+	return file_api_oxc_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *ChannelUse) GetChannel() uint32 {
@@ -1441,7 +1529,7 @@ type InspectRequest struct {
 
 func (x *InspectRequest) Reset() {
 	*x = InspectRequest{}
-	mi := &file_api_oxc_proto_msgTypes[18]
+	mi := &file_api_oxc_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1453,7 +1541,7 @@ func (x *InspectRequest) String() string {
 func (*InspectRequest) ProtoMessage() {}
 
 func (x *InspectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[18]
+	mi := &file_api_oxc_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1466,7 +1554,7 @@ func (x *InspectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InspectRequest.ProtoReflect.Descriptor instead.
 func (*InspectRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{18}
+	return file_api_oxc_proto_rawDescGZIP(), []int{19}
 }
 
 type Inspection struct {
@@ -1484,7 +1572,7 @@ type Inspection struct {
 
 func (x *Inspection) Reset() {
 	*x = Inspection{}
-	mi := &file_api_oxc_proto_msgTypes[19]
+	mi := &file_api_oxc_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1496,7 +1584,7 @@ func (x *Inspection) String() string {
 func (*Inspection) ProtoMessage() {}
 
 func (x *Inspection) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[19]
+	mi := &file_api_oxc_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1509,7 +1597,7 @@ func (x *Inspection) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Inspection.ProtoReflect.Descriptor instead.
 func (*Inspection) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{19}
+	return file_api_oxc_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Inspection) GetStatus() *NodeStatus {
@@ -1572,7 +1660,7 @@ type Share struct {
 
 func (x *Share) Reset() {
 	*x = Share{}
-	mi := &file_api_oxc_proto_msgTypes[20]
+	mi := &file_api_oxc_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1584,7 +1672,7 @@ func (x *Share) String() string {
 func (*Share) ProtoMessage() {}
 
 func (x *Share) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[20]
+	mi := &file_api_oxc_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1597,7 +1685,7 @@ func (x *Share) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Share.ProtoReflect.Descriptor instead.
 func (*Share) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{20}
+	return file_api_oxc_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Share) GetLightpath() string {
@@ -1680,7 +1768,7 @@ type NextShare struct {
 
 func (x *NextShare) Reset() {
 	*x = NextShare{}
-	mi := &file_api_oxc_proto_msgTypes[21]
+	mi := &file_api_oxc_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1692,7 +1780,7 @@ func (x *NextShare) String() string {
 func (*NextShare) ProtoMessage() {}
 
 func (x *NextShare) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[21]
+	mi := &file_api_oxc_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1705,7 +1793,7 @@ func (x *NextShare) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NextShare.ProtoReflect.Descriptor instead.
 func (*NextShare) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{21}
+	return file_api_oxc_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *NextShare) GetNode() string {
@@ -1736,7 +1824,7 @@ type CrossConnect struct {
 
 func (x *CrossConnect) Reset() {
 	*x = CrossConnect{}
-	mi := &file_api_oxc_proto_msgTypes[22]
+	mi := &file_api_oxc_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1748,7 +1836,7 @@ func (x *CrossConnect) String() string {
 func (*CrossConnect) ProtoMessage() {}
 
 func (x *CrossConnect) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[22]
+	mi := &file_api_oxc_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1761,7 +1849,7 @@ func (x *CrossConnect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CrossConnect.ProtoReflect.Descriptor instead.
 func (*CrossConnect) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{22}
+	return file_api_oxc_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *CrossConnect) GetIn() string {
@@ -1809,7 +1897,7 @@ type Laser struct {
 
 func (x *Laser) Reset() {
 	*x = Laser{}
-	mi := &file_api_oxc_proto_msgTypes[23]
+	mi := &file_api_oxc_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1821,7 +1909,7 @@ func (x *Laser) String() string {
 func (*Laser) ProtoMessage() {}
 
 func (x *Laser) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[23]
+	mi := &file_api_oxc_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1834,7 +1922,7 @@ func (x *Laser) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Laser.ProtoReflect.Descriptor instead.
 func (*Laser) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{23}
+	return file_api_oxc_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Laser) GetPort() string {
@@ -1860,7 +1948,7 @@ type RepairRequest struct {
 
 func (x *RepairRequest) Reset() {
 	*x = RepairRequest{}
-	mi := &file_api_oxc_proto_msgTypes[24]
+	mi := &file_api_oxc_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1872,7 +1960,7 @@ func (x *RepairRequest) String() string {
 func (*RepairRequest) ProtoMessage() {}
 
 func (x *RepairRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[24]
+	mi := &file_api_oxc_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1885,7 +1973,7 @@ func (x *RepairRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RepairRequest.ProtoReflect.Descriptor instead.
 func (*RepairRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{24}
+	return file_api_oxc_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *RepairRequest) GetRemoveForeign() []*CrossConnect {
@@ -1903,7 +1991,7 @@ type RepairResponse struct {
 
 func (x *RepairResponse) Reset() {
 	*x = RepairResponse{}
-	mi := &file_api_oxc_proto_msgTypes[25]
+	mi := &file_api_oxc_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1915,7 +2003,7 @@ func (x *RepairResponse) String() string {
 func (*RepairResponse) ProtoMessage() {}
 
 func (x *RepairResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[25]
+	mi := &file_api_oxc_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1928,7 +2016,7 @@ func (x *RepairResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RepairResponse.ProtoReflect.Descriptor instead.
 func (*RepairResponse) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{25}
+	return file_api_oxc_proto_rawDescGZIP(), []int{26}
 }
 
 type MarkLinkRequest struct {
@@ -1942,7 +2030,7 @@ type MarkLinkRequest struct {
 
 func (x *MarkLinkRequest) Reset() {
 	*x = MarkLinkRequest{}
-	mi := &file_api_oxc_proto_msgTypes[26]
+	mi := &file_api_oxc_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1954,7 +2042,7 @@ func (x *MarkLinkRequest) String() string {
 func (*MarkLinkRequest) ProtoMessage() {}
 
 func (x *MarkLinkRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[26]
+	mi := &file_api_oxc_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1967,7 +2055,7 @@ func (x *MarkLinkRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkLinkRequest.ProtoReflect.Descriptor instead.
 func (*MarkLinkRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{26}
+	return file_api_oxc_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *MarkLinkRequest) GetLink() string {
@@ -1999,7 +2087,7 @@ type MarkLinkResponse struct {
 
 func (x *MarkLinkResponse) Reset() {
 	*x = MarkLinkResponse{}
-	mi := &file_api_oxc_proto_msgTypes[27]
+	mi := &file_api_oxc_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2011,7 +2099,7 @@ func (x *MarkLinkResponse) String() string {
 func (*MarkLinkResponse) ProtoMessage() {}
 
 func (x *MarkLinkResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[27]
+	mi := &file_api_oxc_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2024,7 +2112,7 @@ func (x *MarkLinkResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarkLinkResponse.ProtoReflect.Descriptor instead.
 func (*MarkLinkResponse) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{27}
+	return file_api_oxc_proto_rawDescGZIP(), []int{28}
 }
 
 type WatchRequest struct {
@@ -2035,7 +2123,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_api_oxc_proto_msgTypes[28]
+	mi := &file_api_oxc_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2047,7 +2135,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[28]
+	mi := &file_api_oxc_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2060,7 +2148,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{28}
+	return file_api_oxc_proto_rawDescGZIP(), []int{29}
 }
 
 type Event struct {
@@ -2079,7 +2167,7 @@ type Event struct {
 
 func (x *Event) Reset() {
 	*x = Event{}
-	mi := &file_api_oxc_proto_msgTypes[29]
+	mi := &file_api_oxc_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2091,7 +2179,7 @@ func (x *Event) String() string {
 func (*Event) ProtoMessage() {}
 
 func (x *Event) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[29]
+	mi := &file_api_oxc_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2104,7 +2192,7 @@ func (x *Event) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Event.ProtoReflect.Descriptor instead.
 func (*Event) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{29}
+	return file_api_oxc_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Event) GetTime() *timestamppb.Timestamp {
@@ -2157,7 +2245,7 @@ type BackupRequest struct {
 
 func (x *BackupRequest) Reset() {
 	*x = BackupRequest{}
-	mi := &file_api_oxc_proto_msgTypes[30]
+	mi := &file_api_oxc_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2169,7 +2257,7 @@ func (x *BackupRequest) String() string {
 func (*BackupRequest) ProtoMessage() {}
 
 func (x *BackupRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[30]
+	mi := &file_api_oxc_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2182,7 +2270,7 @@ func (x *BackupRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupRequest.ProtoReflect.Descriptor instead.
 func (*BackupRequest) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{30}
+	return file_api_oxc_proto_rawDescGZIP(), []int{31}
 }
 
 type BackupChunk struct {
@@ -2194,7 +2282,7 @@ type BackupChunk struct {
 
 func (x *BackupChunk) Reset() {
 	*x = BackupChunk{}
-	mi := &file_api_oxc_proto_msgTypes[31]
+	mi := &file_api_oxc_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2206,7 +2294,7 @@ func (x *BackupChunk) String() string {
 func (*BackupChunk) ProtoMessage() {}
 
 func (x *BackupChunk) ProtoReflect() protoreflect.Message {
-	mi := &file_api_oxc_proto_msgTypes[31]
+	mi := &file_api_oxc_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2219,7 +2307,7 @@ func (x *BackupChunk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupChunk.ProtoReflect.Descriptor instead.
 func (*BackupChunk) Descriptor() ([]byte, []int) {
-	return file_api_oxc_proto_rawDescGZIP(), []int{31}
+	return file_api_oxc_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *BackupChunk) GetData() []byte {
@@ -2233,7 +2321,7 @@ var File_api_oxc_proto protoreflect.FileDescriptor
 
 const file_api_oxc_proto_rawDesc = "" +
 	"\n" +
-	"\rapi/oxc.proto\x12\x06oxc.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xda\x02\n" +
+	"\rapi/oxc.proto\x12\x06oxc.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xff\x02\n" +
 	"\x0eConnectRequest\x12\"\n" +
 	"\fdestinations\x18\x01 \x03(\tR\fdestinations\x12\x16\n" +
 	"\x06duplex\x18\x02 \x01(\bR\x06duplex\x12\x12\n" +
@@ -2247,17 +2335,24 @@ const file_api_oxc_proto_rawDesc = "" +
 	"\arestore\x18\n" +
 	" \x01(\bR\arestore\x12\x17\n" +
 	"\adry_run\x18\v \x01(\bR\x06dryRun\x12\x1f\n" +
-	"\x04hops\x18\f \x03(\v2\v.oxc.v1.HopR\x04hops\"\x8d\x01\n" +
+	"\x04hops\x18\f \x03(\v2\v.oxc.v1.HopR\x04hops\x12#\n" +
+	"\x06backup\x18\r \x03(\v2\v.oxc.v1.HopR\x06backup\"\x8d\x01\n" +
 	"\x06Policy\x125\n" +
 	"\aoptions\x18\x01 \x03(\v2\x1b.oxc.v1.Policy.OptionsEntryR\aoptions\x12\x10\n" +
 	"\x03via\x18\x02 \x03(\tR\x03via\x1a:\n" +
 	"\fOptionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"{\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xa3\x01\n" +
 	"\x0fConnectResponse\x121\n" +
 	"\tlightpath\x18\x01 \x01(\v2\x11.oxc.v1.LightpathH\x00R\tlightpath\x12+\n" +
-	"\ablocked\x18\x02 \x01(\v2\x0f.oxc.v1.RefusalH\x00R\ablockedB\b\n" +
-	"\x06result\"\xed\x03\n" +
+	"\ablocked\x18\x02 \x01(\v2\x0f.oxc.v1.RefusalH\x00R\ablocked\x12&\n" +
+	"\x06timing\x18\x03 \x01(\v2\x0e.oxc.v1.TimingR\x06timingB\b\n" +
+	"\x06result\"\x9b\x01\n" +
+	"\x06Timing\x12+\n" +
+	"\x11signaling_seconds\x18\x01 \x01(\x01R\x10signalingSeconds\x12!\n" +
+	"\fdisk_seconds\x18\x02 \x01(\x01R\vdiskSeconds\x12%\n" +
+	"\x0edevice_seconds\x18\x03 \x01(\x01R\rdeviceSeconds\x12\x1a\n" +
+	"\battempts\x18\x04 \x01(\rR\battempts\"\xed\x03\n" +
 	"\tLightpath\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05state\x18\x02 \x01(\tR\x05state\x12\x16\n" +
@@ -2448,96 +2543,99 @@ func file_api_oxc_proto_rawDescGZIP() []byte {
 	return file_api_oxc_proto_rawDescData
 }
 
-var file_api_oxc_proto_msgTypes = make([]protoimpl.MessageInfo, 34)
+var file_api_oxc_proto_msgTypes = make([]protoimpl.MessageInfo, 35)
 var file_api_oxc_proto_goTypes = []any{
 	(*ConnectRequest)(nil),        // 0: oxc.v1.ConnectRequest
 	(*Policy)(nil),                // 1: oxc.v1.Policy
 	(*ConnectResponse)(nil),       // 2: oxc.v1.ConnectResponse
-	(*Lightpath)(nil),             // 3: oxc.v1.Lightpath
-	(*Hop)(nil),                   // 4: oxc.v1.Hop
-	(*Refusal)(nil),               // 5: oxc.v1.Refusal
-	(*Fault)(nil),                 // 6: oxc.v1.Fault
-	(*DisconnectRequest)(nil),     // 7: oxc.v1.DisconnectRequest
-	(*DisconnectResponse)(nil),    // 8: oxc.v1.DisconnectResponse
-	(*ListRequest)(nil),           // 9: oxc.v1.ListRequest
-	(*ListResponse)(nil),          // 10: oxc.v1.ListResponse
-	(*ShowRequest)(nil),           // 11: oxc.v1.ShowRequest
-	(*StatusRequest)(nil),         // 12: oxc.v1.StatusRequest
-	(*NodeStatus)(nil),            // 13: oxc.v1.NodeStatus
-	(*Neighbour)(nil),             // 14: oxc.v1.Neighbour
-	(*DeviceStatus)(nil),          // 15: oxc.v1.DeviceStatus
-	(*PortStatus)(nil),            // 16: oxc.v1.PortStatus
-	(*ChannelUse)(nil),            // 17: oxc.v1.ChannelUse
-	(*InspectRequest)(nil),        // 18: oxc.v1.InspectRequest
-	(*Inspection)(nil),            // 19: oxc.v1.Inspection
-	(*Share)(nil),                 // 20: oxc.v1.Share
-	(*NextShare)(nil),             // 21: oxc.v1.NextShare
-	(*CrossConnect)(nil),          // 22: oxc.v1.CrossConnect
-	(*Laser)(nil),                 // 23: oxc.v1.Laser
-	(*RepairRequest)(nil),         // 24: oxc.v1.RepairRequest
-	(*RepairResponse)(nil),        // 25: oxc.v1.RepairResponse
-	(*MarkLinkRequest)(nil),       // 26: oxc.v1.MarkLinkRequest
-	(*MarkLinkResponse)(nil),      // 27: oxc.v1.MarkLinkResponse
-	(*WatchRequest)(nil),          // 28: oxc.v1.WatchRequest
-	(*Event)(nil),                 // 29: oxc.v1.Event
-	(*BackupRequest)(nil),         // 30: oxc.v1.BackupRequest
-	(*BackupChunk)(nil),           // 31: oxc.v1.BackupChunk
-	nil,                           // 32: oxc.v1.Policy.OptionsEntry
-	nil,                           // 33: oxc.v1.NodeStatus.LinkStateEntry
-	(*timestamppb.Timestamp)(nil), // 34: google.protobuf.Timestamp
+	(*Timing)(nil),                // 3: oxc.v1.Timing
+	(*Lightpath)(nil),             // 4: oxc.v1.Lightpath
+	(*Hop)(nil),                   // 5: oxc.v1.Hop
+	(*Refusal)(nil),               // 6: oxc.v1.Refusal
+	(*Fault)(nil),                 // 7: oxc.v1.Fault
+	(*DisconnectRequest)(nil),     // 8: oxc.v1.DisconnectRequest
+	(*DisconnectResponse)(nil),    // 9: oxc.v1.DisconnectResponse
+	(*ListRequest)(nil),           // 10: oxc.v1.ListRequest
+	(*ListResponse)(nil),          // 11: oxc.v1.ListResponse
+	(*ShowRequest)(nil),           // 12: oxc.v1.ShowRequest
+	(*StatusRequest)(nil),         // 13: oxc.v1.StatusRequest
+	(*NodeStatus)(nil),            // 14: oxc.v1.NodeStatus
+	(*Neighbour)(nil),             // 15: oxc.v1.Neighbour
+	(*DeviceStatus)(nil),          // 16: oxc.v1.DeviceStatus
+	(*PortStatus)(nil),            // 17: oxc.v1.PortStatus
+	(*ChannelUse)(nil),            // 18: oxc.v1.ChannelUse
+	(*InspectRequest)(nil),        // 19: oxc.v1.InspectRequest
+	(*Inspection)(nil),            // 20: oxc.v1.Inspection
+	(*Share)(nil),                 // 21: oxc.v1.Share
+	(*NextShare)(nil),             // 22: oxc.v1.NextShare
+	(*CrossConnect)(nil),          // 23: oxc.v1.CrossConnect
+	(*Laser)(nil),                 // 24: oxc.v1.Laser
+	(*RepairRequest)(nil),         // 25: oxc.v1.RepairRequest
+	(*RepairResponse)(nil),        // 26: oxc.v1.RepairResponse
+	(*MarkLinkRequest)(nil),       // 27: oxc.v1.MarkLinkRequest
+	(*MarkLinkResponse)(nil),      // 28: oxc.v1.MarkLinkResponse
+	(*WatchRequest)(nil),          // 29: oxc.v1.WatchRequest
+	(*Event)(nil),                 // 30: oxc.v1.Event
+	(*BackupRequest)(nil),         // 31: oxc.v1.BackupRequest
+	(*BackupChunk)(nil),           // 32: oxc.v1.BackupChunk
+	nil,                           // 33: oxc.v1.Policy.OptionsEntry
+	nil,                           // 34: oxc.v1.NodeStatus.LinkStateEntry
+	(*timestamppb.Timestamp)(nil), // 35: google.protobuf.Timestamp
 }
 var file_api_oxc_proto_depIdxs = []int32{
 	1,  // 0: oxc.v1.ConnectRequest.policy:type_name -> oxc.v1.Policy
-	4,  // 1: oxc.v1.ConnectRequest.hops:type_name -> oxc.v1.Hop
-	32, // 2: oxc.v1.Policy.options:type_name -> oxc.v1.Policy.OptionsEntry
-	3,  // 3: oxc.v1.ConnectResponse.lightpath:type_name -> oxc.v1.Lightpath
-	5,  // 4: oxc.v1.ConnectResponse.blocked:type_name -> oxc.v1.Refusal
-	4,  // 5: oxc.v1.Lightpath.hops:type_name -> oxc.v1.Hop
-	4,  // 6: oxc.v1.Lightpath.backup:type_name -> oxc.v1.Hop
-	6,  // 7: oxc.v1.Lightpath.fault:type_name -> oxc.v1.Fault
-	29, // 8: oxc.v1.Lightpath.history:type_name -> oxc.v1.Event
-	3,  // 9: oxc.v1.ListResponse.lightpaths:type_name -> oxc.v1.Lightpath
-	14, // 10: oxc.v1.NodeStatus.neighbours:type_name -> oxc.v1.Neighbour
-	15, // 11: oxc.v1.NodeStatus.devices:type_name -> oxc.v1.DeviceStatus
-	16, // 12: oxc.v1.NodeStatus.ports:type_name -> oxc.v1.PortStatus
-	33, // 13: oxc.v1.NodeStatus.link_state:type_name -> oxc.v1.NodeStatus.LinkStateEntry
-	17, // 14: oxc.v1.PortStatus.in:type_name -> oxc.v1.ChannelUse
-	17, // 15: oxc.v1.PortStatus.out:type_name -> oxc.v1.ChannelUse
-	13, // 16: oxc.v1.Inspection.status:type_name -> oxc.v1.NodeStatus
-	3,  // 17: oxc.v1.Inspection.lightpaths:type_name -> oxc.v1.Lightpath
-	20, // 18: oxc.v1.Inspection.shares:type_name -> oxc.v1.Share
-	22, // 19: oxc.v1.Inspection.cross_connects:type_name -> oxc.v1.CrossConnect
-	23, // 20: oxc.v1.Inspection.lasers:type_name -> oxc.v1.Laser
-	21, // 21: oxc.v1.Share.downstream:type_name -> oxc.v1.NextShare
-	22, // 22: oxc.v1.Share.cross_connects:type_name -> oxc.v1.CrossConnect
-	23, // 23: oxc.v1.Share.lasers:type_name -> oxc.v1.Laser
-	22, // 24: oxc.v1.RepairRequest.remove_foreign:type_name -> oxc.v1.CrossConnect
-	34, // 25: oxc.v1.Event.time:type_name -> google.protobuf.Timestamp
-	0,  // 26: oxc.v1.Controller.Connect:input_type -> oxc.v1.ConnectRequest
-	7,  // 27: oxc.v1.Controller.Disconnect:input_type -> oxc.v1.DisconnectRequest
-	9,  // 28: oxc.v1.Controller.List:input_type -> oxc.v1.ListRequest
-	11, // 29: oxc.v1.Controller.Show:input_type -> oxc.v1.ShowRequest
-	12, // 30: oxc.v1.Controller.Status:input_type -> oxc.v1.StatusRequest
-	18, // 31: oxc.v1.Controller.Inspect:input_type -> oxc.v1.InspectRequest
-	24, // 32: oxc.v1.Controller.Repair:input_type -> oxc.v1.RepairRequest
-	26, // 33: oxc.v1.Controller.MarkLink:input_type -> oxc.v1.MarkLinkRequest
-	28, // 34: oxc.v1.Controller.Watch:input_type -> oxc.v1.WatchRequest
-	30, // 35: oxc.v1.Controller.Backup:input_type -> oxc.v1.BackupRequest
-	2,  // 36: oxc.v1.Controller.Connect:output_type -> oxc.v1.ConnectResponse
-	8,  // 37: oxc.v1.Controller.Disconnect:output_type -> oxc.v1.DisconnectResponse
-	10, // 38: oxc.v1.Controller.List:output_type -> oxc.v1.ListResponse
-	3,  // 39: oxc.v1.Controller.Show:output_type -> oxc.v1.Lightpath
-	13, // 40: oxc.v1.Controller.Status:output_type -> oxc.v1.NodeStatus
-	19, // 41: oxc.v1.Controller.Inspect:output_type -> oxc.v1.Inspection
-	25, // 42: oxc.v1.Controller.Repair:output_type -> oxc.v1.RepairResponse
-	27, // 43: oxc.v1.Controller.MarkLink:output_type -> oxc.v1.MarkLinkResponse
-	29, // 44: oxc.v1.Controller.Watch:output_type -> oxc.v1.Event
-	31, // 45: oxc.v1.Controller.Backup:output_type -> oxc.v1.BackupChunk
-	36, // [36:46] is the sub-list for method output_type
-	26, // [26:36] is the sub-list for method input_type
-	26, // [26:26] is the sub-list for extension type_name
-	26, // [26:26] is the sub-list for extension extendee
-	0,  // [0:26] is the sub-list for field type_name
+	5,  // 1: oxc.v1.ConnectRequest.hops:type_name -> oxc.v1.Hop
+	5,  // 2: oxc.v1.ConnectRequest.backup:type_name -> oxc.v1.Hop
+	33, // 3: oxc.v1.Policy.options:type_name -> oxc.v1.Policy.OptionsEntry
+	4,  // 4: oxc.v1.ConnectResponse.lightpath:type_name -> oxc.v1.Lightpath
+	6,  // 5: oxc.v1.ConnectResponse.blocked:type_name -> oxc.v1.Refusal
+	3,  // 6: oxc.v1.ConnectResponse.timing:type_name -> oxc.v1.Timing
+	5,  // 7: oxc.v1.Lightpath.hops:type_name -> oxc.v1.Hop
+	5,  // 8: oxc.v1.Lightpath.backup:type_name -> oxc.v1.Hop
+	7,  // 9: oxc.v1.Lightpath.fault:type_name -> oxc.v1.Fault
+	30, // 10: oxc.v1.Lightpath.history:type_name -> oxc.v1.Event
+	4,  // 11: oxc.v1.ListResponse.lightpaths:type_name -> oxc.v1.Lightpath
+	15, // 12: oxc.v1.NodeStatus.neighbours:type_name -> oxc.v1.Neighbour
+	16, // 13: oxc.v1.NodeStatus.devices:type_name -> oxc.v1.DeviceStatus
+	17, // 14: oxc.v1.NodeStatus.ports:type_name -> oxc.v1.PortStatus
+	34, // 15: oxc.v1.NodeStatus.link_state:type_name -> oxc.v1.NodeStatus.LinkStateEntry
+	18, // 16: oxc.v1.PortStatus.in:type_name -> oxc.v1.ChannelUse
+	18, // 17: oxc.v1.PortStatus.out:type_name -> oxc.v1.ChannelUse
+	14, // 18: oxc.v1.Inspection.status:type_name -> oxc.v1.NodeStatus
+	4,  // 19: oxc.v1.Inspection.lightpaths:type_name -> oxc.v1.Lightpath
+	21, // 20: oxc.v1.Inspection.shares:type_name -> oxc.v1.Share
+	23, // 21: oxc.v1.Inspection.cross_connects:type_name -> oxc.v1.CrossConnect
+	24, // 22: oxc.v1.Inspection.lasers:type_name -> oxc.v1.Laser
+	22, // 23: oxc.v1.Share.downstream:type_name -> oxc.v1.NextShare
+	23, // 24: oxc.v1.Share.cross_connects:type_name -> oxc.v1.CrossConnect
+	24, // 25: oxc.v1.Share.lasers:type_name -> oxc.v1.Laser
+	23, // 26: oxc.v1.RepairRequest.remove_foreign:type_name -> oxc.v1.CrossConnect
+	35, // 27: oxc.v1.Event.time:type_name -> google.protobuf.Timestamp
+	0,  // 28: oxc.v1.Controller.Connect:input_type -> oxc.v1.ConnectRequest
+	8,  // 29: oxc.v1.Controller.Disconnect:input_type -> oxc.v1.DisconnectRequest
+	10, // 30: oxc.v1.Controller.List:input_type -> oxc.v1.ListRequest
+	12, // 31: oxc.v1.Controller.Show:input_type -> oxc.v1.ShowRequest
+	13, // 32: oxc.v1.Controller.Status:input_type -> oxc.v1.StatusRequest
+	19, // 33: oxc.v1.Controller.Inspect:input_type -> oxc.v1.InspectRequest
+	25, // 34: oxc.v1.Controller.Repair:input_type -> oxc.v1.RepairRequest
+	27, // 35: oxc.v1.Controller.MarkLink:input_type -> oxc.v1.MarkLinkRequest
+	29, // 36: oxc.v1.Controller.Watch:input_type -> oxc.v1.WatchRequest
+	31, // 37: oxc.v1.Controller.Backup:input_type -> oxc.v1.BackupRequest
+	2,  // 38: oxc.v1.Controller.Connect:output_type -> oxc.v1.ConnectResponse
+	9,  // 39: oxc.v1.Controller.Disconnect:output_type -> oxc.v1.DisconnectResponse
+	11, // 40: oxc.v1.Controller.List:output_type -> oxc.v1.ListResponse
+	4,  // 41: oxc.v1.Controller.Show:output_type -> oxc.v1.Lightpath
+	14, // 42: oxc.v1.Controller.Status:output_type -> oxc.v1.NodeStatus
+	20, // 43: oxc.v1.Controller.Inspect:output_type -> oxc.v1.Inspection
+	26, // 44: oxc.v1.Controller.Repair:output_type -> oxc.v1.RepairResponse
+	28, // 45: oxc.v1.Controller.MarkLink:output_type -> oxc.v1.MarkLinkResponse
+	30, // 46: oxc.v1.Controller.Watch:output_type -> oxc.v1.Event
+	32, // 47: oxc.v1.Controller.Backup:output_type -> oxc.v1.BackupChunk
+	38, // [38:48] is the sub-list for method output_type
+	28, // [28:38] is the sub-list for method input_type
+	28, // [28:28] is the sub-list for extension type_name
+	28, // [28:28] is the sub-list for extension extendee
+	0,  // [0:28] is the sub-list for field type_name
 }
 
 func init() { file_api_oxc_proto_init() }
@@ -2549,14 +2647,14 @@ func file_api_oxc_proto_init() {
 		(*ConnectResponse_Lightpath)(nil),
 		(*ConnectResponse_Blocked)(nil),
 	}
-	file_api_oxc_proto_msgTypes[26].OneofWrappers = []any{}
+	file_api_oxc_proto_msgTypes[27].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_api_oxc_proto_rawDesc), len(file_api_oxc_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   34,
+			NumMessages:   35,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
