@@ -1,0 +1,142 @@
+package openconfig
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	gpb "github.com/openconfig/gnmi/proto/gnmi"
+
+	"example.com/oxc/drivers"
+	"example.com/oxc/rwa"
+)
+
+// transponder is a drivers.Converter.
+type transponder struct {
+	*client
+	settings ConverterSettings
+	// channels are the transmitter and, if there is one, the receiver.
+	channels []string
+	writer   *writer
+}
+
+// frequencies are those of a transponder's channels, in their order. Zero is dark.
+type frequencies [2]rwa.Frequency
+
+// OpenConverter returns a converter that is also a drivers.Prober.
+func (s *ConverterSettings) OpenConverter(site drivers.Site) (drivers.Converter, error) {
+	c, err := newClient(s.Connection, site, s.Check(site))
+	if err != nil {
+		return nil, err
+	}
+	t := &transponder{client: c, settings: *s, channels: []string{s.Transmitter}, writer: newWriter(cmp.Or(s.TuneTime, defaultTuneTime))}
+	if s.Receiver != "" {
+		t.channels = append(t.channels, s.Receiver)
+	}
+	return t, nil
+}
+
+func (t *transponder) TuneTime() time.Duration { return t.writer.limit }
+
+func (t *transponder) Read(ctx context.Context) (drivers.Tuning, error) {
+	_, state, err := t.read(ctx)
+	return drivers.Tuning{Out: t.band(state[0]), In: t.band(state[1])}, err
+}
+
+func (t *transponder) band(centre rwa.Frequency) rwa.Band {
+	if centre == 0 {
+		return rwa.Band{}
+	}
+	return rwa.Band{Centre: centre, Width: t.site.Grid.Spacing}
+}
+
+func (t *transponder) read(ctx context.Context) (config, state frequencies, err error) {
+	var paths []*gpb.Path
+	for _, name := range t.channels {
+		paths = append(paths, t.componentPath(name, "optical-channel"))
+	}
+	found, err := t.get(ctx, paths...)
+	if err != nil {
+		return config, state, err
+	}
+	for i, name := range t.channels {
+		channel := found.byKey[name]
+		if channel == nil {
+			return frequencies{}, frequencies{}, fmt.Errorf("%s has no optical channel %q", t.Address, name)
+		}
+		configured, configErr := channel.frequency(configFrequency)
+		live, stateErr := channel.frequency(stateFrequency)
+		off, powerErr := channel.below(outputPower, defaultDarkBelow)
+		if err := errors.Join(configErr, stateErr, powerErr); err != nil {
+			return frequencies{}, frequencies{}, fmt.Errorf("%s: unreadable optical channel: %w", t.Address, err)
+		}
+		config[i] = rwa.Frequency(configured)
+		if transmitter := i == 0; !transmitter || !off {
+			state[i] = rwa.Frequency(live)
+		}
+	}
+	return config, state, nil
+}
+
+func (t *transponder) Tune(ctx context.Context, to drivers.Tuning) error {
+	want := frequencies{to.Out.Centre}
+	if len(t.channels) > 1 {
+		want[1] = to.In.Centre
+	}
+	if min(want[0], want[1]) < 0 {
+		return errors.New("cannot tune to a negative frequency")
+	}
+	if err := t.writer.lock(ctx); err != nil {
+		return err
+	}
+	defer t.writer.unlock()
+	config, state, err := t.read(ctx)
+	if err != nil || config == want && state == want {
+		return err
+	}
+	if config != want {
+		if err := t.write(ctx, want); err != nil {
+			return err
+		}
+	}
+	err = t.writer.await(ctx, func() (bool, error) {
+		config, state, err = t.read(ctx)
+		return config == want && state == want, err
+	})
+	for i, name := range t.channels {
+		if err == nil && (state[i] != want[i] || config[i] != want[i]) {
+			err = fmt.Errorf("%s: optical channel %q should be %s, but after %s it is set to be %s and is %s",
+				t.Address, name, tuned(want[i]), t.TuneTime(), tuned(config[i]), tuned(state[i]))
+		}
+	}
+	return err
+}
+
+func tuned(f rwa.Frequency) string {
+	if f == 0 {
+		return "dark"
+	}
+	return "at " + f.String()
+}
+
+func (t *transponder) write(ctx context.Context, want frequencies) error {
+	request := &gpb.SetRequest{Prefix: t.prefix()}
+	var errs []error
+	for i, name := range t.channels {
+		errs = append(errs, t.putSetting(request, name, "frequency", uint64(want[i])))
+		if mode := t.settings.OperationalMode; mode != 0 && want[i] != 0 {
+			errs = append(errs, t.putSetting(request, name, "operational-mode", mode))
+		}
+	}
+	if power := t.settings.Power; power != nil && want[0] != 0 {
+		errs = append(errs, t.putSetting(request, t.channels[0], "target-output-power", math.Round(*power*100)/100))
+	}
+	if err := errors.Join(errs...); err != nil {
+		return err
+	}
+	t.writer.begin()
+	return t.set(ctx, request, t.TuneTime())
+}

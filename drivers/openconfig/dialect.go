@@ -1,0 +1,147 @@
+package openconfig
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+
+	gpb "github.com/openconfig/gnmi/proto/gnmi"
+	"github.com/openconfig/ygot/ygot"
+
+	"example.com/oxc/yang"
+)
+
+const (
+	routerModule   = "openconfig-wavelength-router"
+	platformModule = "openconfig-platform"
+	terminalModule = "openconfig-terminal-device"
+	lineModule     = "openconfig-transport-line-common"
+)
+
+var encodings = map[string]gpb.Encoding{
+	"": gpb.Encoding_JSON_IETF, "json-ietf": gpb.Encoding_JSON_IETF, "json": gpb.Encoding_JSON, "proto": gpb.Encoding_PROTO,
+}
+
+// modules gives the nodes at which a path enters a module.
+var modules = map[string]string{
+	"wavelength-router": routerModule, "components": platformModule, "optical-channel": terminalModule, "optical-port": lineModule,
+}
+
+func (c *Connection) encoding() gpb.Encoding { return encodings[c.Encoding] }
+
+func (c *Connection) prefix() *gpb.Path {
+	if c.Target == "" {
+		return nil
+	}
+	return &gpb.Path{Target: c.Target}
+}
+
+func (c *Connection) path(names ...string) *gpb.Path {
+	path := &gpb.Path{Origin: c.Origin, Elem: make([]*gpb.PathElem, len(names))}
+	for i, name := range names {
+		if c.QualifyPaths && modules[name] != "" {
+			name = modules[name] + ":" + name
+		}
+		path.Elem[i] = &gpb.PathElem{Name: name}
+	}
+	return path
+}
+
+func (c *Connection) tablePath() *gpb.Path { return c.path("wavelength-router", "media-channels") }
+
+func (c *Connection) channelPath(index uint32) *gpb.Path {
+	path := c.path("wavelength-router", "media-channels", "channel")
+	path.Elem[2].Key = map[string]string{"index": strconv.FormatUint(uint64(index), 10)}
+	return path
+}
+
+func (c *Connection) componentPath(name string, below ...string) *gpb.Path {
+	path := c.path(append([]string{"components", "component"}, below...)...)
+	path.Elem[1].Key = map[string]string{"name": name}
+	return path
+}
+
+// putChannel adds the writing of one media channel to a request.
+func (c *Connection) putChannel(request *gpb.SetRequest, channel *yang.WavelengthRouter_Channel) error {
+	path := c.channelPath(*channel.Index)
+	if c.encoding() == gpb.Encoding_PROTO {
+		return putLeaves(request, path, channel)
+	}
+	var tree map[string]any
+	var err error
+	if c.encoding() == gpb.Encoding_JSON_IETF {
+		tree, err = ygot.ConstructIETFJSON(channel, &ygot.RFC7951JSONConfig{AppendModuleName: true})
+	} else {
+		tree, err = ygot.ConstructInternalJSON(channel)
+	}
+	if err != nil {
+		return err
+	}
+	var body any = tree
+	if c.WrapValues {
+		body = c.wrap(routerModule, "channel", []any{unqualified(tree)})
+	}
+	value, err := c.jsonValue(body)
+	request.Replace = append(request.Replace, &gpb.Update{Path: path, Val: value})
+	return err
+}
+
+// putLeaves writes a new list entry as scalars.
+func putLeaves(request *gpb.SetRequest, entry *gpb.Path, channel *yang.WavelengthRouter_Channel) error {
+	notifications, err := ygot.TogNMINotifications(channel, 0, ygot.GNMINotificationsConfig{UsePathElem: true})
+	if err != nil {
+		return err
+	}
+	for _, notification := range notifications {
+		for _, leaf := range notification.GetUpdate() {
+			leaf.Path = &gpb.Path{Origin: entry.Origin, Elem: slices.Concat(entry.Elem, leaf.Path.Elem)}
+			request.Update = append(request.Update, leaf)
+		}
+	}
+	return nil
+}
+
+// putSetting adds the writing of one leaf of an optical channel to a request.
+// The value is a uint64, a uint16 or, for a decimal64, a float64.
+func (c *Connection) putSetting(request *gpb.SetRequest, component, leaf string, value any) error {
+	update := &gpb.Update{Path: c.componentPath(component, "optical-channel", "config", leaf)}
+	request.Update = append(request.Update, update)
+	var err error
+	if !c.JSONLeaves && !c.WrapValues {
+		update.Val, err = ygot.EncodeTypedValue(value, gpb.Encoding_PROTO)
+		return err
+	}
+	if _, small := value.(uint16); !small && c.encoding() == gpb.Encoding_JSON_IETF {
+		value = fmt.Sprint(value) // RFC 7951 quotes 64-bit numbers
+	}
+	if c.WrapValues {
+		value = c.wrap(terminalModule, leaf, value)
+	}
+	update.Val, err = c.jsonValue(value)
+	return err
+}
+
+func (c *Connection) wrap(module, name string, value any) any {
+	if c.encoding() == gpb.Encoding_JSON_IETF {
+		name = module + ":" + name
+	}
+	return map[string]any{name: value}
+}
+
+// unqualified drops the module names from members that are no longer at the top.
+func unqualified(tree map[string]any) map[string]any {
+	plain := make(map[string]any, len(tree))
+	for name, value := range tree {
+		plain[string(localName([]byte(name)))] = value
+	}
+	return plain
+}
+
+func (c *Connection) jsonValue(value any) (*gpb.TypedValue, error) {
+	data, err := json.Marshal(value)
+	if c.encoding() == gpb.Encoding_JSON {
+		return &gpb.TypedValue{Value: &gpb.TypedValue_JsonVal{JsonVal: data}}, err
+	}
+	return &gpb.TypedValue{Value: &gpb.TypedValue_JsonIetfVal{JsonIetfVal: data}}, err
+}
