@@ -2,7 +2,8 @@ package lab
 
 // Each built-in driver registers itself when it is imported here.
 import (
-	_ "example.com/oxc/drivers/finisar" // registers "finisar"
-	_ "example.com/oxc/drivers/itla"    // registers "itla"
-	_ "example.com/oxc/drivers/polatis" // registers "polatis"
+	_ "example.com/oxc/drivers/finisar"    // registers "finisar"
+	_ "example.com/oxc/drivers/itla"       // registers "itla"
+	_ "example.com/oxc/drivers/openconfig" // gNMI
+	_ "example.com/oxc/drivers/polatis"    // registers "polatis"
 )
