@@ -1,10 +1,10 @@
 package lab
 
 import (
-	"math"
 	"strconv"
 	"strings"
 
+	"example.com/oxc/lab/internal/topology"
 	"example.com/oxc/lab/internal/tree"
 	"example.com/oxc/rwa"
 )
@@ -65,14 +65,11 @@ func (b *builder) endpoint(at *tree.Node, key, name string) (rwa.NodeID, bool) {
 
 // distance is the great-circle distance between two nodes to 0.1 km, or 0 if one has no location.
 func (l *Lab) distance(from, to rwa.NodeID) float64 {
-	const earthRadiusKm, radians = 6371.0088, math.Pi / 180
 	a, b := l.Nodes[from].Location, l.Nodes[to].Location
 	if a == nil || b == nil {
 		return 0
 	}
-	north, east := math.Sin((b.Lat-a.Lat)*radians/2), math.Sin((b.Lon-a.Lon)*radians/2)
-	haversine := north*north + math.Cos(a.Lat*radians)*math.Cos(b.Lat*radians)*east*east
-	return math.Round(2*earthRadiusKm*math.Asin(math.Sqrt(min(haversine, 1)))*10) / 10
+	return topology.GreatCircle(topology.Point{X: a.Lon, Y: a.Lat}, topology.Point{X: b.Lon, Y: b.Lat})
 }
 
 // portNames reads one name or a list of them.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"example.com/oxc/internal/textfile"
+	"example.com/oxc/lab/internal/topology"
 	"example.com/oxc/lab/internal/tree"
 	"example.com/oxc/rwa"
 )
@@ -47,12 +48,42 @@ func parse(text *textfile.File, o Overrides) (*Lab, error) {
 		return nil, err
 	}
 	base := filepath.Base(text.Name)
-	l := &Lab{Name: strings.TrimSuffix(base, filepath.Ext(base)), Dir: dir, Warnings: text.Warnings}
-	root, err := tree.ParseYAML(text.Text)
+	l := &Lab{Name: topology.CleanName(strings.TrimSuffix(base, filepath.Ext(base))), Dir: dir, Warnings: text.Warnings}
+	graph, document, err := topology.Read(text)
 	if err != nil {
 		return nil, inFile(text.Name, err)
 	}
-	return assemble(text.Name, l, o, func(b *builder) { b.readDocument(root) })
+	if graph == nil {
+		return assemble(text.Name, l, o, func(b *builder) { b.readDocument(document) })
+	}
+	for _, warning := range graph.Warnings {
+		l.Warnings = append(l.Warnings, text.Name+": "+warning)
+	}
+	return assemble(text.Name, l, o, func(b *builder) { b.build(imported(graph)) })
+}
+
+// imported returns a topology as a lab file, and a document that tells only where each link came from.
+func imported(graph *topology.Graph) (*labFile, *tree.Node) {
+	file, links := &labFile{Name: graph.Name}, &tree.Node{Kind: tree.List}
+	for _, node := range graph.Nodes {
+		entry := nodeEntry{Name: node.Name, Converters: poolEntry{Count: &node.Converters}}
+		if p := node.Point; p != nil && p.Geographic {
+			entry.Location = &Location{Lat: p.Y, Lon: p.X}
+		} else if p != nil {
+			entry.Position = &Position{X: p.X, Y: p.Y}
+		}
+		file.Nodes = append(file.Nodes, entry)
+	}
+	for _, link := range graph.Links {
+		file.Links = append(file.Links, linkEntry{
+			From: graph.Nodes[link.From].Name, To: graph.Nodes[link.To].Name,
+			OneWay: link.OneWay, Km: link.Km, Cost: link.Cost, Fibers: link.Fibers,
+		})
+		links.Items = append(links.Items, &tree.Node{Position: link.Position})
+	}
+	document := &tree.Node{Kind: tree.Map}
+	document.Add("links", links)
+	return file, document
 }
 
 // assemble has fill complete a lab, and returns either that or the mistakes in file.

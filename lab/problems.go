@@ -63,10 +63,13 @@ func (p *problems) err(file string) error {
 	return errors.New(strings.Join(lines, "\n"))
 }
 
-// inFile puts the file's name, and the place if it is known, before an error.
+// inFile puts the file's name, and the place if it is known, before an error that lacks it.
 func inFile(file string, err error) error {
 	if placed, ok := errors.AsType[*tree.Error](err); ok {
 		return errors.New(placed.In(file))
+	}
+	if strings.HasPrefix(err.Error(), file+":") {
+		return err
 	}
 	return fmt.Errorf("%s: %w", file, err)
 }

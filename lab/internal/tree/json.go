@@ -67,11 +67,9 @@ func (p *jsonParser) expected(what string) *Error {
 func (p *jsonParser) value(depth int) (*Node, error) {
 	first := p.peek()
 	n := &Node{Position: p.at, Kind: Scalar}
-	if p.values++; p.values > MaxValues {
-		return nil, tooMany(p.at)
-	}
-	if depth > MaxDepth {
-		return nil, tooDeep(p.at)
+	p.values++
+	if err := CheckLimits(p.at, depth, p.values); err != nil {
+		return nil, err
 	}
 	switch first {
 	case '{':

@@ -100,6 +100,23 @@ func (n *Node) Get(keys ...string) *Node {
 	return nil
 }
 
+// All returns the values of a key that may be repeated, as in GML and XML.
+func (n *Node) All(key string) []*Node {
+	if n == nil {
+		return nil
+	}
+	var values []*Node
+	for _, entry := range n.Entries {
+		if strings.EqualFold(entry.Key.Text, key) {
+			values = append(values, entry.Value)
+		}
+	}
+	return values
+}
+
+// Add appends an entry to a Map.
+func (n *Node) Add(key string, value *Node) { n.Entries = append(n.Entries, Entry{String(key), value}) }
+
 // Value returns the text of a Scalar, and "" for nil or anything else.
 func (n *Node) Value() string {
 	if n == nil || n.Kind != Scalar {
@@ -142,10 +159,13 @@ func (n *Node) Nearest(path ...string) *Node {
 	return n
 }
 
-func tooDeep(at Position) *Error {
-	return at.Errorf("values are nested deeper than the limit of %d levels", MaxDepth)
-}
-
-func tooMany(at Position) *Error {
-	return at.Errorf("the file has more than the limit of %d values, counting those that aliases repeat", MaxValues)
+// CheckLimits returns an *Error if a parser is too deep or has read too many values.
+func CheckLimits(at Position, depth, values int) error {
+	switch {
+	case depth > MaxDepth:
+		return at.Errorf("values are nested deeper than the limit of %d levels", MaxDepth)
+	case values > MaxValues:
+		return at.Errorf("the file has more than the limit of %d values, counting any that aliases repeat", MaxValues)
+	}
+	return nil
 }

@@ -32,7 +32,7 @@ func ParseYAML(text string) (*Node, error) {
 	}
 }
 
-func syntaxError(err error) *Error {
+func syntaxError(err error) error {
 	var load *yaml.LoadError
 	if !errors.As(err, &load) {
 		return Position{}.Errorf("not valid YAML: %v", err)
@@ -40,7 +40,7 @@ func syntaxError(err error) *Error {
 	at := Position{load.Mark.Line, load.Mark.Column}
 	switch {
 	case strings.Contains(load.Message, "max depth"):
-		return tooDeep(at)
+		return CheckLimits(at, MaxDepth+1, 0)
 	case load.ContextMsg != "" && load.ContextMark.Line != 0 && load.ContextMark.Line != at.Line:
 		return at.Errorf("not valid YAML: %s (%s that starts on line %d)", load.Message, load.ContextMsg, load.ContextMark.Line)
 	}
@@ -60,19 +60,16 @@ type converter struct {
 
 func (c *converter) convert(from *yaml.Node, depth int) (*Node, error) {
 	at, before := Position{from.Line, from.Column}, c.values
-	if depth > MaxDepth {
-		return nil, tooDeep(at)
-	}
 	if from.Kind == yaml.AliasNode {
 		known, ok := c.anchors[from.Alias]
 		if !ok {
 			return nil, at.Errorf("the alias *%s is inside the value that it names", from.Value)
 		}
-		return known.node, c.count(at, known.values)
+		return known.node, c.count(at, depth, known.values)
 	}
 	n := &Node{Position: at}
 	// Long text counts as several values, or an alias could repeat it without bound.
-	if err := c.count(at, 1+len(from.Value)/64); err != nil {
+	if err := c.count(at, depth, 1+len(from.Value)/64); err != nil {
 		return nil, err
 	}
 	children := make([]*Node, len(from.Content))
@@ -101,11 +98,9 @@ func (c *converter) convert(from *yaml.Node, depth int) (*Node, error) {
 	return n, nil
 }
 
-func (c *converter) count(at Position, values int) error {
-	if c.values += values; c.values > MaxValues {
-		return tooMany(at)
-	}
-	return nil
+func (c *converter) count(at Position, depth, values int) error {
+	c.values += values
+	return CheckLimits(at, depth, c.values)
 }
 
 // setEntries makes n a Map of alternating keys and values.

@@ -1,0 +1,59 @@
+package topology
+
+import (
+	"math"
+	"slices"
+)
+
+// GreatCircle is the distance in km between two places on Earth, to 0.1 km.
+func GreatCircle(a, b Point) float64 {
+	const earthRadiusKm, radians = 6371.0088, math.Pi / 180
+	north, east := math.Sin((b.Y-a.Y)*radians/2), math.Sin((b.X-a.X)*radians/2)
+	haversine := north*north + math.Cos(a.Y*radians)*math.Cos(b.Y*radians)*east*east
+	return math.Round(2*earthRadiusKm*math.Asin(math.Sqrt(min(haversine, 1)))*10) / 10
+}
+
+func (n *Node) located() bool { return n.Point != nil && n.Point.Geographic }
+
+// checkPoints settles whether the coordinates are geographic. Those that claim
+// to be must fit on Earth. Bare x and y must also agree with the links' lengths.
+func (d *draft) checkPoints() {
+	var points []*Point
+	claimed, fit, spread := false, true, false
+	for _, node := range d.Nodes {
+		if p := node.Point; p != nil {
+			points = append(points, p)
+			claimed = claimed || p.Geographic
+			fit = fit && math.Abs(p.Y) <= 90 && math.Abs(p.X) <= 360
+			spread = spread || *p != *points[0]
+		}
+	}
+	if !spread && len(points) > 1 {
+		// Tools write the same point, usually 0 0, for every node that was never placed.
+		for i := range d.Nodes {
+			d.Nodes[i].Point = nil
+		}
+		return
+	}
+	if claimed && !fit {
+		d.warnf("the coordinates do not fit on Earth, so they only place the nodes on a drawing")
+	}
+	agree := fit && !claimed && d.lengthsFitEarth()
+	for _, p := range points {
+		if p.Geographic = p.Geographic && fit || agree; p.Geographic && math.Abs(p.X) > 180 {
+			p.X -= math.Copysign(360, p.X)
+		}
+	}
+}
+
+// lengthsFitEarth tells whether the median link is about as long as a fibre between its ends would be.
+func (d *draft) lengthsFitEarth() bool {
+	var ratios []float64
+	for _, link := range d.Links {
+		if a, b := d.Nodes[link.From].Point, d.Nodes[link.To].Point; a != nil && b != nil && link.Km != nil {
+			ratios = append(ratios, *link.Km/max(GreatCircle(*a, *b), 0.1))
+		}
+	}
+	slices.Sort(ratios)
+	return len(ratios) > 0 && ratios[len(ratios)/2] > 0.7 && ratios[len(ratios)/2] < 2.5
+}

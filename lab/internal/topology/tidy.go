@@ -1,0 +1,201 @@
+package topology
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// longestName leaves room, under the lab's limit, for a suffix and for a port to be named after a node.
+const longestName = 200
+
+// finish turns what was read into a Graph.
+func (d *draft) finish() (*Graph, error) {
+	if d.err != nil {
+		return nil, d.err
+	}
+	if len(d.Nodes) == 0 {
+		return nil, errors.New("the file lists no nodes")
+	}
+	d.Name = CleanName(d.Name)
+	d.nameNodes()
+	d.dropLoops()
+	d.pairArcs()
+	d.checkPoints()
+	d.warnOfGaps()
+	if d.usedWeights {
+		d.warnf("the links' weights were read as lengths in km")
+	}
+	return &d.Graph, nil
+}
+
+// CleanName makes text fit to be a name: short, on one line, and without control characters.
+func CleanName(text string) string {
+	words := strings.FieldsFunc(norm.NFC.String(text), unicode.IsControl)
+	name := []rune(strings.TrimSpace(strings.Join(words, " ")))
+	return strings.TrimSpace(string(name[:min(len(name), longestName)]))
+}
+
+// nameNodes falls back on ids, and numbers the second and later bearers of a name.
+func (d *draft) nameNodes() {
+	var cleaned, unnamed, renamed []string
+	taken := map[string]bool{}
+	for i := range d.Nodes {
+		node := &d.Nodes[i]
+		given := strings.TrimSpace(node.Name)
+		node.Name = cmp.Or(CleanName(given), CleanName(node.id), strconv.Itoa(i+1))
+		if given == "" {
+			unnamed = append(unnamed, node.Name)
+		} else if node.Name != norm.NFC.String(given) {
+			cleaned = append(cleaned, node.Name)
+		}
+		taken[node.Name] = true
+	}
+	bearers := map[string]int{}
+	for i := range d.Nodes {
+		node := &d.Nodes[i]
+		base := node.Name
+		if bearers[base]++; bearers[base] == 1 {
+			continue
+		}
+		for taken[base+"-"+strconv.Itoa(bearers[base])] {
+			bearers[base]++
+		}
+		node.Name = base + "-" + strconv.Itoa(bearers[base])
+		taken[node.Name], renamed = true, append(renamed, node.Name)
+	}
+	if len(unnamed) < len(d.Nodes) {
+		d.warnOf("nodes without a name go by their ids", unnamed)
+	}
+	d.warnOf("names were shortened or lost control characters", cleaned)
+	d.warnOf("repeated names were numbered", renamed)
+}
+
+func (d *draft) dropLoops() {
+	var loops []string
+	d.Links = slices.DeleteFunc(d.Links, func(link Link) bool {
+		if link.From == link.To {
+			loops = append(loops, d.Nodes[link.From].Name)
+		}
+		return link.From == link.To
+	})
+	d.warnOf("self loops were dropped at", loops)
+}
+
+// pairArcs makes one link of two opposite arcs. Of parallel arcs, those of equal length pair first.
+func (d *draft) pairArcs() {
+	type key struct {
+		from, to int
+		km       float64
+	}
+	var uneven, single []string
+	paired, dropped := make([]bool, len(d.Links)), make([]bool, len(d.Links))
+	for _, byLength := range []bool{true, false} {
+		waiting := map[key][]int{}
+		for i, link := range d.Links {
+			if paired[i] || link.sense == undirected || link.sense == oneWay {
+				continue
+			}
+			own := key{from: link.From, to: link.To}
+			if byLength && link.Km != nil {
+				own.km = *link.Km
+			}
+			opposite := key{own.to, own.from, own.km}
+			if len(waiting[opposite]) == 0 {
+				waiting[own] = append(waiting[own], i)
+				continue
+			}
+			first := waiting[opposite][0]
+			waiting[opposite] = waiting[opposite][1:]
+			paired[first], paired[i], dropped[i] = true, true, true
+			if !d.Links[first].absorb(link) {
+				uneven = append(uneven, d.linkName(d.Links[first]))
+			}
+		}
+	}
+	var links []Link
+	for i, link := range d.Links {
+		if link.sense == directed && !paired[i] {
+			link.OneWay, single = true, append(single, d.linkName(link))
+		}
+		if link.OneWay = link.OneWay || link.sense == oneWay; !dropped[i] {
+			links = append(links, link)
+		}
+	}
+	d.Links = links
+	d.warnOf("links whose two directions differ got the mean length and cost, and the fewer fibres", uneven)
+	d.warnOf("arcs without an opposite are one-way links", single)
+}
+
+// absorb merges in the opposite arc, and tells whether the two agreed.
+func (link *Link) absorb(back Link) bool {
+	agree := true
+	mean := func(a, b *float64) *float64 {
+		if a == nil || b == nil || *a == *b {
+			return cmp.Or(a, b)
+		}
+		agree = agree && math.Abs(*a-*b) <= 0.001*max(*a, *b)
+		return new(roundToMillimetre((*a + *b) / 2))
+	}
+	link.Km, link.Cost = mean(link.Km, back.Km), mean(link.Cost, back.Cost)
+	if link.Fibers != nil && back.Fibers != nil && *link.Fibers != *back.Fibers {
+		link.Fibers, agree = new(min(*link.Fibers, *back.Fibers)), false
+	}
+	link.Fibers = cmp.Or(link.Fibers, back.Fibers)
+	return agree
+}
+
+// roundToMillimetre hides the dust that arithmetic leaves on a length in km.
+func roundToMillimetre(km float64) float64 { return math.Round(km*1e6) / 1e6 }
+
+// warnOfGaps tells of what will surprise the user later: nodes that cannot be reached, and links without length.
+func (d *draft) warnOfGaps() {
+	var isolated, unmeasured []string
+	linked := make([]bool, len(d.Nodes))
+	for _, link := range d.Links {
+		linked[link.From], linked[link.To] = true, true
+		if link.Km == nil && !(d.Nodes[link.From].located() && d.Nodes[link.To].located()) {
+			unmeasured = append(unmeasured, d.linkName(link))
+		}
+	}
+	for i, node := range d.Nodes {
+		if !linked[i] {
+			isolated = append(isolated, node.Name)
+		}
+	}
+	d.warnOf("nodes without links", isolated)
+	if parts := d.parts() - len(isolated); parts > 1 {
+		d.warnf("the network falls into %d parts with no link between them", parts)
+	}
+	if len(unmeasured) < len(d.Links) {
+		d.warnOf("links with no length and no coordinates to derive one count as 0 km", unmeasured)
+	}
+}
+
+// parts counts the connected components.
+func (d *draft) parts() int {
+	parent := make([]int, len(d.Nodes))
+	for i := range parent {
+		parent[i] = i
+	}
+	root := func(node int) int {
+		for ; parent[node] != node; node = parent[node] {
+			parent[node] = parent[parent[node]]
+		}
+		return node
+	}
+	parts := len(d.Nodes)
+	for _, link := range d.Links {
+		if a, b := root(link.From), root(link.To); a != b {
+			parent[a] = b
+			parts--
+		}
+	}
+	return parts
+}
