@@ -60,6 +60,17 @@ func (o *Optics[K, V]) Reset() {
 	o.live, o.moving = nil, nil
 }
 
+// Drop is Reset for the rows that match.
+func (o *Optics[K, V]) Drop(match func(K) bool) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	matches := func(key K, _ V) bool { return match(key) }
+	maps.DeleteFunc(o.live, matches)
+	for _, m := range o.moving {
+		maps.DeleteFunc(m.rows, matches)
+	}
+}
+
 func (o *Optics[K, V]) settle() {
 	if o.live == nil {
 		o.live = map[K]V{}

@@ -17,9 +17,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"example.com/oxc/drivers"
+	"example.com/oxc/drivers/internal/turn"
 )
-
-var errClosed = errors.New("the driver is closed")
 
 // client makes gNMI calls to one device.
 type client struct {
@@ -93,7 +92,7 @@ func call[Request, Reply proto.Message](
 ) (Reply, error) {
 	if c.closed.Load() {
 		var none Reply
-		return none, errClosed
+		return none, turn.ErrClosed
 	}
 	bounded, cancel := context.WithTimeout(metadata.NewOutgoingContext(ctx, c.login), limit)
 	defer cancel()

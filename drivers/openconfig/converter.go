@@ -41,6 +41,8 @@ func (s *ConverterSettings) OpenConverter(site drivers.Site) (drivers.Converter,
 
 func (t *transponder) TuneTime() time.Duration { return t.writer.limit }
 
+func (t *transponder) Close() error { return t.writer.close(t.client) }
+
 func (t *transponder) Read(ctx context.Context) (drivers.Tuning, error) {
 	_, state, err := t.read(ctx)
 	return drivers.Tuning{Out: t.band(state[0]), In: t.band(state[1])}, err
@@ -89,10 +91,10 @@ func (t *transponder) Tune(ctx context.Context, to drivers.Tuning) error {
 	if min(want[0], want[1]) < 0 {
 		return errors.New("cannot tune to a negative frequency")
 	}
-	if err := t.writer.lock(ctx); err != nil {
-		return err
-	}
-	defer t.writer.unlock()
+	return t.writer.do(ctx, func(ctx context.Context) error { return t.tune(ctx, want) })
+}
+
+func (t *transponder) tune(ctx context.Context, want frequencies) error {
 	config, state, err := t.read(ctx)
 	if err != nil || config == want && state == want {
 		return err

@@ -61,6 +61,8 @@ func (s *SwitchSettings) OpenSwitch(site drivers.Site) (drivers.Switch, error) {
 
 func (r *router) Capabilities() drivers.Capabilities { return r.capabilities }
 
+func (r *router) Close() error { return r.writer.close(r.client) }
+
 func (r *router) Read(ctx context.Context) ([]drivers.Entry, error) {
 	rows, err := r.rows(ctx, r.tablePath())
 	if err != nil {
@@ -75,10 +77,10 @@ func (r *router) Read(ctx context.Context) ([]drivers.Entry, error) {
 
 // Apply costs one Get of the table, one Set and the read-back, however many rows change.
 func (r *router) Apply(ctx context.Context, change drivers.Change) error {
-	if err := r.writer.lock(ctx); err != nil {
-		return err
-	}
-	defer r.writer.unlock()
+	return r.writer.do(ctx, func(ctx context.Context) error { return r.apply(ctx, change) })
+}
+
+func (r *router) apply(ctx context.Context, change drivers.Change) error {
 	p, err := r.plan(ctx, change)
 	if err != nil {
 		return err

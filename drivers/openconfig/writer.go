@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/oxc/drivers/internal/backoff"
+	"example.com/oxc/drivers/internal/turn"
 )
 
 const (
@@ -16,7 +17,7 @@ const (
 
 // writer admits one change at a time, and waits for the optics to follow it.
 type writer struct {
-	turn  chan struct{}
+	turn  *turn.Keeper
 	limit time.Duration // the longest that healthy optics take
 
 	began time.Time
@@ -25,20 +26,22 @@ type writer struct {
 }
 
 func newWriter(limit time.Duration) *writer {
-	return &writer{turn: make(chan struct{}, 1), limit: limit}
+	return &writer{turn: turn.NewKeeper(), limit: limit}
 }
 
-func (w *writer) lock(ctx context.Context) error {
-	select {
-	case w.turn <- struct{}{}:
+// do makes a change when its turn has come.
+func (w *writer) do(ctx context.Context, change func(context.Context) error) error {
+	return w.turn.Do(ctx, func(ctx context.Context) error {
 		w.begin()
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
+		return change(ctx)
+	})
 }
 
-func (w *writer) unlock() { <-w.turn }
+// close interrupts a change under way, and then closes the client.
+func (w *writer) close(c *client) (err error) {
+	w.turn.Close(func() { err = c.Close() })
+	return err
+}
 
 // begin marks the moment at which the optics may start to move.
 func (w *writer) begin() { w.began = time.Now() }

@@ -1,0 +1,108 @@
+package openconfig_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"example.com/oxc/drivers"
+	"example.com/oxc/drivers/drivertest"
+	"example.com/oxc/drivers/openconfig"
+	"example.com/oxc/emulator"
+	"example.com/oxc/emulator/gnmi"
+)
+
+// rig is an emulated device that plays every role for drivertest.Site.
+type rig struct {
+	device     *gnmi.Device
+	site       drivers.Site
+	connection openconfig.Connection
+	laser      emulator.Laser
+	sensor     *emulator.Sensor
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func newRig(t testing.TB, config gnmi.Config, c openconfig.Connection) *rig {
+	r := &rig{device: must(gnmi.Start(config)), site: drivertest.Site(), sensor: new(emulator.Sensor)}
+	t.Cleanup(func() { r.device.Close() })
+	for _, port := range r.site.Ports {
+		r.device.AddInput(port.Name)
+		r.device.AddOutput(port.Name)
+		if port.Kind == drivers.LinePort {
+			r.device.AddPowerMeter(port.Name, r.sensor, port.Name)
+		}
+	}
+	r.laser = r.device.AddTransponder("rx", "tx")
+	c.Address, c.Plaintext = r.device.Address(), config.TLS == nil
+	r.connection = c
+	return r
+}
+
+func (r *rig) switchSettings() *openconfig.SwitchSettings {
+	return &openconfig.SwitchSettings{Connection: r.connection, SwitchTime: 100 * time.Millisecond}
+}
+
+func (r *rig) converterSettings() *openconfig.ConverterSettings {
+	return &openconfig.ConverterSettings{
+		Connection: r.connection, Receiver: "rx", Transmitter: "tx", TuneTime: 100 * time.Millisecond, Power: new(-2.5), OperationalMode: 2,
+	}
+}
+
+func (r *rig) open(t testing.TB, settings *openconfig.SwitchSettings) drivers.Switch {
+	driver := must(settings.OpenSwitch(r.site))
+	t.Cleanup(func() { driver.Close() })
+	return driver
+}
+
+var vendors = []struct {
+	name       string
+	device     gnmi.Config
+	connection openconfig.Connection
+}{
+	{"Blocking", gnmi.Config{SwitchTime: 5 * time.Millisecond}, openconfig.Connection{}},
+	{"EarlyReply", gnmi.Config{SwitchTime: 5 * time.Millisecond, EarlyReply: true}, openconfig.Connection{}},
+	{"SONiC", gnmi.Config{Wrapped: true}, openconfig.Connection{WrapValues: true, QualifyPaths: true, Target: "OC-YANG"}},
+	{"JSON", gnmi.Config{Origin: "vendor"}, openconfig.Connection{Encoding: "json", JSONLeaves: true, Origin: "vendor"}},
+	{"Proto", gnmi.Config{}, openconfig.Connection{Encoding: "proto"}},
+}
+
+func TestContracts(t *testing.T) {
+	for _, vendor := range vendors {
+		start := func(t *testing.T) *rig {
+			c := vendor.connection
+			if strings.HasSuffix(t.Name(), "Silent") {
+				if c.Timeout = time.Second; vendor.name != vendors[0].name {
+					t.Skip("silence is the same in every dialect")
+				}
+			}
+			t.Parallel()
+			return newRig(t, vendor.device, c)
+		}
+		t.Run(vendor.name, func(t *testing.T) {
+			t.Parallel()
+			drivertest.Switch(t, func(t *testing.T) drivertest.SwitchRig {
+				r := start(t)
+				settings := r.switchSettings()
+				settings.Splits = new(!vendor.device.EarlyReply)
+				return drivertest.SwitchRig{Site: r.site, Settings: settings, Optics: r.device, Devices: []emulator.Device{r.device}}
+			})
+			drivertest.Converter(t, func(t *testing.T) drivertest.ConverterRig {
+				r := start(t)
+				return drivertest.ConverterRig{Site: r.site, Settings: r.converterSettings(), Optics: r.laser, Devices: []emulator.Device{r.device}}
+			})
+			drivertest.Monitor(t, func(t *testing.T) drivertest.MonitorRig {
+				r := start(t)
+				open := func() (drivers.Monitor, error) {
+					return (&openconfig.MonitorSettings{Connection: r.connection}).OpenMonitor(r.site)
+				}
+				return drivertest.MonitorRig{Site: r.site, Open: open, Sensor: r.sensor, Devices: []emulator.Device{r.device}}
+			})
+		})
+	}
+}

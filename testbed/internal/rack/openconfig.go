@@ -1,0 +1,154 @@
+package rack
+
+import (
+	"crypto/tls"
+	"path/filepath"
+
+	"example.com/oxc/drivers"
+	"example.com/oxc/drivers/openconfig"
+	"example.com/oxc/emulator"
+	"example.com/oxc/emulator/gnmi"
+	"example.com/oxc/internal/pki"
+)
+
+func init() {
+	families[gnmiDriver] = family{startSwitch: startRouter, startLaser: startTransponder, startMonitor: startPowerMeter, sensesCuts: true}
+}
+
+const (
+	gnmiUser = "admin"
+	// gnmiDarkBelow lies between the emulator's supervisory light and its darkness, in dBm.
+	gnmiDarkBelow = -35.0
+)
+
+// gnmiAccess is the certificate and password that the rack's gNMI devices share.
+type gnmiAccess struct {
+	tls                    *tls.Config
+	ca                     string
+	password, passwordFile string
+}
+
+func (r *Rack) gnmiAccess() (*gnmiAccess, error) {
+	if r.gnmi != nil {
+		return r.gnmi, nil
+	}
+	dir := filepath.Join(r.options.Dir, "pki")
+	authority, err := pki.Ensure(dir)
+	if err != nil {
+		return nil, err
+	}
+	certFile, keyFile, err := authority.Issue(pki.Device, "gnmi", "localhost", "127.0.0.1")
+	if err != nil {
+		return nil, err
+	}
+	pair, err := tls.LoadX509KeyPair(certFile, keyFile)
+	if err != nil {
+		return nil, err
+	}
+	access := &gnmiAccess{tls: &tls.Config{Certificates: []tls.Certificate{pair}}, ca: pki.CAFile(dir)}
+	if access.password, access.passwordFile, err = r.secret("gnmi-password"); err != nil {
+		return nil, err
+	}
+	r.gnmi = access
+	return access, nil
+}
+
+// gnmiDevice plays all of a node's gNMI roles, so they share a listener and a connection.
+type gnmiDevice struct {
+	*gnmi.Device
+	connection openconfig.Connection
+}
+
+// connectGNMI points c at the node's device. The first role to ask starts it, and chooses its dialect.
+func (n *node) connectGNMI(c *openconfig.Connection, router bool) (*gnmi.Device, error) {
+	if n.gnmi == nil {
+		access, err := n.rack.gnmiAccess()
+		if err != nil {
+			return nil, err
+		}
+		device, err := gnmi.Start(gnmi.Config{
+			TLS: access.tls, Username: gnmiUser, Password: access.password, NoRouter: !router,
+			SwitchTime: n.rack.options.SwitchTime, Origin: c.Origin, Wrapped: c.WrapValues,
+		})
+		if err != nil {
+			return nil, err
+		}
+		n.keep(device)
+		n.gnmi = &gnmiDevice{device, openconfig.Connection{
+			Address: device.Address(), CA: access.ca, Username: gnmiUser, PasswordFile: access.passwordFile,
+			Timeout: c.Timeout, Target: c.Target, Origin: c.Origin, Encoding: c.Encoding,
+			QualifyPaths: c.QualifyPaths, WrapValues: c.WrapValues, JSONLeaves: c.JSONLeaves,
+		}}
+	}
+	*c = n.gnmi.connection
+	return n.gnmi.Device, nil
+}
+
+func startRouter(n *node, settings drivers.SwitchSettings) (emulator.Switch, error) {
+	s := settings.(*openconfig.SwitchSettings)
+	device, err := n.connectGNMI(&s.Connection, true)
+	if err != nil {
+		return nil, err
+	}
+	s.SwitchTime = max(s.SwitchTime, n.rack.declaredTime())
+	s.DarkBelow = new(gnmiDarkBelow)
+	box := emulator.Box{Switch: device, In: map[string]emulator.Cord{}, Out: map[string]emulator.Cord{}}
+	for _, port := range n.site.Ports {
+		components := s.Ports.Resolve(port.Name)
+		if port.In {
+			device.AddInput(components.In)
+			box.In[components.In] = emulator.Cord{Port: port.Name}
+		}
+		if port.Out {
+			device.AddOutput(components.Out)
+			box.Out[components.Out] = emulator.Cord{Port: port.Name}
+		}
+	}
+	n.senseLines(device, s.Ports)
+	n.switches = append(n.switches, routerCard{device})
+	return emulator.Boxes{box}, nil
+}
+
+// routerCard is the switch within a device that may also hold converters.
+type routerCard struct{ *gnmi.Device }
+
+func (c routerCard) Reboot(keep bool) {
+	if !keep {
+		c.ClearMediaChannels()
+	}
+	c.Device.Reboot(true)
+}
+
+func startTransponder(n *node, port drivers.Port, settings drivers.ConverterSettings) (emulator.Laser, error) {
+	s := settings.(*openconfig.ConverterSettings)
+	device, err := n.connectGNMI(&s.Connection, false)
+	if err != nil {
+		return nil, err
+	}
+	// Names from the lab file could clash, now that one device holds them all.
+	s.Transmitter, s.Receiver = port.Name+"-tx", ""
+	if port.Kind == drivers.ConverterPort {
+		s.Receiver = port.Name + "-rx"
+	}
+	s.TuneTime = max(s.TuneTime, n.rack.declaredTime())
+	return device.AddTransponder(s.Receiver, s.Transmitter), nil
+}
+
+func startPowerMeter(n *node, settings drivers.MonitorSettings) error {
+	s := settings.(*openconfig.MonitorSettings)
+	device, err := n.connectGNMI(&s.Connection, false)
+	if err != nil {
+		return err
+	}
+	s.DarkBelow = nil
+	n.senseLines(device, s.Ports)
+	return nil
+}
+
+func (n *node) senseLines(device *gnmi.Device, ports openconfig.Ports) {
+	for _, port := range n.site.Ports {
+		if port.Kind == drivers.LinePort && port.In {
+			device.AddPowerMeter(ports.Resolve(port.Name).Monitor, &n.optics.Sensor, port.Name)
+		}
+	}
+}
