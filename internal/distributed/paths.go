@@ -1,0 +1,187 @@
+package distributed
+
+import (
+	"math"
+	"slices"
+
+	"example.com/oxc/internal/distributed/wire"
+	"example.com/oxc/rwa"
+	"example.com/oxc/rwa/policy"
+)
+
+// pathTask finds the optimal semilightpath. A node keeps the best lightpaths
+// into it and out of it for each channel, and offers each improvement to the nodes after it.
+type pathTask struct {
+	*search
+	query    *wire.Query
+	distance []int // for each node, hops to the destination on an idle network, or noRoute
+
+	arriving, leaving [][]label // by channel
+	converted         []label   // what went into full-range converters, whose output does not depend on the channel
+	reached, limited  bool      // light can get here; the conversion limit stopped some
+}
+
+const noRoute = math.MaxInt32
+
+func newQuery(o policy.Options, req *rwa.Request) *wire.Query {
+	q := &wire.Query{Destination: uint32(req.Destinations[0]), Duplex: req.Duplex, DropChannels: req.DropChannels, Metric: o.Metric}
+	if o.MaxConversions != nil {
+		q.MaxConverters = new(uint32(min(*o.MaxConversions, math.MaxInt32)))
+	}
+	for _, node := range o.Via {
+		q.Via = append(q.Via, uint32(node))
+	}
+	return q
+}
+
+func newPathTask(s *search, query *wire.Query) *pathTask {
+	t := &pathTask{search: s, query: query, arriving: make([][]label, s.net.Channels), leaving: make([][]label, s.net.Channels)}
+	t.distance = slices.Repeat([]int{noRoute}, len(s.net.Nodes))
+	t.distance[query.Destination] = 0
+	for queue := []rwa.NodeID{rwa.NodeID(query.Destination)}; len(queue) > 0; queue = queue[1:] {
+		for _, link := range s.net.In(queue[0]) {
+			if from := s.net.Links[link].From; t.distance[from] == noRoute && t.mayUse(link) {
+				t.distance[from], queue = t.distance[queue[0]]+1, append(queue, from)
+			}
+		}
+	}
+	return t
+}
+
+func (m *Machine) startPaths(id string, origin *origin, query *wire.Query) *search {
+	s := m.newRound(id, origin)
+	t := newPathTask(s, query)
+	s.task, t.reached = t, true
+	for c := range rwa.Channel(m.net.Channels) {
+		if sendable := origin.request.AddChannels; sendable == nil || sendable.Has(c) {
+			t.leaving[c] = []label{{path: &wire.Path{}, out: c}}
+		}
+	}
+	return s
+}
+
+func (t *pathTask) mayUse(id rwa.LinkID) bool {
+	link, via := &t.net.Links[id], t.query.Via
+	at := slices.Index(via, uint32(link.To))
+	return link.To != t.key.source && t.distance[link.To] != noRoute && (!t.query.Duplex || link.Reverse != rwa.NoLink) &&
+		(len(via) == 0 || at > 0 && via[at-1] == uint32(link.From))
+}
+
+func (t *pathTask) handle(_ rwa.NodeID, message *wire.Message, state *rwa.State) {
+	offer := message.GetOffer()
+	if offer == nil || !t.mayUse(rwa.LinkID(offer.Link.Link)) {
+		return
+	}
+	var labels []label
+	for _, path := range offer.Paths {
+		if l, ok := t.enter(path, offer.Link, state); ok {
+			labels = append(labels, l)
+		}
+	}
+	if labels == nil {
+		t.noteObstacle(2*t.distance[t.self]+1, rwa.NoChannel, rwa.LinkID(offer.Link.Link))
+	}
+	slices.SortFunc(labels, func(a, b label) int { return t.compare(&a, &b) })
+	for i := range labels {
+		l := &labels[i]
+		if t.reached = true; uint32(t.self) == t.query.Destination {
+			t.deliver(l)
+		} else if t.improve(&t.arriving[l.out], l) {
+			t.improve(&t.leaving[l.out], l)
+			t.convert(l, state)
+		}
+	}
+}
+
+// enter chooses the fibre of a path's last hop. That falls to the receiver, who owns the way back of a duplex lightpath.
+func (t *pathTask) enter(offered *wire.Path, over *wire.LinkState, state *rwa.State) (label, bool) {
+	path := &wire.Path{Cost: offered.Cost, Links: offered.Links, Channels: offered.Channels, Fibers: slices.Clone(offered.Fibers), Overdrawn: offered.Overdrawn}
+	l, hop, link, anyFree := newLabel(path), len(path.Links)-1, &t.net.Links[over.Link], false
+	for fiber := range link.Fibers {
+		if !t.freeOnFiber(over, fiber).Has(l.out) || t.query.Duplex && !state.FreeOnFiber(link.Reverse, fiber).Has(l.out) {
+			continue
+		}
+		if anyFree, path.Fibers[hop] = true, uint32(fiber); !t.collides(path, hop, uint32(fiber)) {
+			return l, true
+		}
+	}
+	ok := anyFree && t.overdraw(&l, &wire.Resource{NodeOrLink: t.bothWays(over.Link), Channel: uint32(l.out)})
+	path.Overdrawn = l.overdrawn
+	return l, ok
+}
+
+func (t *pathTask) convert(in *label, state *rwa.State) {
+	node, each := &t.net.Nodes[t.self], 1
+	if t.query.Duplex {
+		each = 2
+	}
+	spare := state.FreeConverters(t.self) / each
+	if spare < 1 {
+		return
+	}
+	if limit := t.query.MaxConverters; limit != nil && uint32((in.conversions+1)*each) > *limit {
+		t.limited = true
+		return
+	}
+	out := *in
+	if pool := (&wire.Resource{Pool: true, NodeOrLink: uint32(t.self)}); t.uses(in, pool) >= spare && !t.overdraw(&out, pool) {
+		return
+	}
+	if node.Conversions == nil && node.Range == 0 && !t.improve(&t.converted, in) {
+		return
+	}
+	out.conversions++
+	for out.out = range rwa.Channel(t.net.Channels) {
+		cost, ok := node.Convert(in.out, out.out)
+		if ok && t.query.Duplex {
+			_, ok = node.Convert(out.out, in.out)
+		}
+		if out.cost = in.cost + millionths(cost); ok {
+			t.improve(&t.leaving[out.out], &out)
+		}
+	}
+}
+
+// millionths makes costs whole numbers, whose sums tie exactly.
+func millionths(cost float64) float64 { return math.Round(cost * 1e6) }
+
+func (t *pathTask) flush(state *rwa.State) {
+	var fresh []label
+	for _, front := range t.leaving {
+		for i := range front {
+			if !front[i].sent {
+				front[i].sent, fresh = true, append(fresh, front[i])
+			}
+		}
+	}
+	for _, link := range t.net.Out(t.self) {
+		var paths []*wire.Path
+		for _, l := range fresh {
+			if state.Free(link).Has(l.out) && t.mayUse(link) {
+				paths = append(paths, t.extend(l, link))
+			}
+		}
+		if paths != nil {
+			offer := &wire.Offer{Query: t.query, Paths: paths, Link: linkState(state, link)}
+			t.send(t.net.Links[link].To, &wire.Message{Body: &wire.Message_Offer{Offer: offer}})
+		}
+	}
+}
+
+func (t *pathTask) extend(l label, id rwa.LinkID) *wire.Path {
+	link := &t.net.Links[id]
+	cost := link.Cost
+	switch {
+	case t.query.Metric == "hops":
+		cost = 1
+	case t.query.Metric == "km":
+		cost = link.Km
+	case link.ChannelCosts != nil:
+		cost = link.ChannelCosts[l.out]
+	}
+	with := func(list []uint32, more uint32) []uint32 { return append(slices.Clip(list), more) }
+	return &wire.Path{
+		Cost: l.cost + millionths(cost), Overdrawn: l.overdrawn,
+		Links: with(l.path.Links, uint32(id)), Channels: with(l.path.Channels, uint32(l.out)), Fibers: with(l.path.Fibers, 0),
+	}
+}
