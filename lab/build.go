@@ -28,8 +28,8 @@ type builder struct {
 	linkSources []*tree.Node
 	// checks holds the devices, which are checked once all ports are known.
 	checks []deviceCheck
-	// lostLink is set when a link was left out, so that the nodes' ports are not all known.
-	lostLink bool
+	// lostLinks holds the nodes whose ports are not all known, because a link of theirs was left out.
+	lostLinks map[rwa.NodeID]bool
 }
 
 // readDocument fills the lab from a lab file.

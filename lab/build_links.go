@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/oxc/internal/suggest"
 	"example.com/oxc/lab/internal/topology"
 	"example.com/oxc/lab/internal/tree"
 	"example.com/oxc/rwa"
@@ -22,7 +23,8 @@ func (b *builder) addLink(entry *linkEntry, at *tree.Node) {
 	if entry.Channels != nil {
 		link.Allowed = b.channels("channels", entry.Channels)
 	}
-	if !b.within(at, "fibers", link.Fibers, 1, maxFibers) {
+	hasFibers := b.within(at, "fibers", link.Fibers, 1, maxFibers)
+	if !hasFibers {
 		link.Fibers = 1
 	}
 	link.FromPorts = b.portNames("from-ports", entry.FromPorts, link.Fibers)
@@ -33,8 +35,8 @@ func (b *builder) addLink(entry *linkEntry, at *tree.Node) {
 	if hasFrom && hasTo && from == to {
 		b.addf(at.Nearest("to"), "a link must join two different nodes, but both ends are %q", l.Nodes[to].Name)
 	}
-	if !hasFrom || !hasTo || from == to || !b.claimPorts(at, 2*link.Fibers) {
-		b.lostLink = true
+	if !hasFrom || !hasTo || !hasFibers || from == to || !b.claimPorts(at, 2*link.Fibers) {
+		b.lostLinks[from], b.lostLinks[to] = true, true
 		return
 	}
 	link.From, link.To = from, to
@@ -45,22 +47,27 @@ func (b *builder) addLink(entry *linkEntry, at *tree.Node) {
 	l.Links, b.linkSources = append(l.Links, link), append(b.linkSources, at)
 }
 
+// endpoint finds one end of a link. If there is no such node, it returns the one most likely meant, or -1.
 func (b *builder) endpoint(at *tree.Node, key, name string) (rwa.NodeID, bool) {
 	// Suggestions take time, which a large file with a mistake on every line must not multiply.
 	const mostSuggestions = 50
 	if name == "" {
 		b.addf(at.Nearest(key), "the link has no %q", key)
-		return 0, false
+		return -1, false
 	}
 	if len(b.list) > mostSuggestions && len(b.lab.index.lookUp(name)) == 0 {
 		b.addf(at.Nearest(key), "unknown node %.80q", name)
-		return 0, false
+		return -1, false
 	}
 	id, err := b.lab.FindNode(name)
-	if err != nil {
-		b.addf(at.Nearest(key), "%v", err)
+	if err == nil {
+		return id, true
 	}
-	return id, err == nil
+	b.addf(at.Nearest(key), "%v", err)
+	if meant, ok := suggest.Closest(name, b.lab.index.names); ok {
+		return b.lab.index.exact[meant], false
+	}
+	return -1, false
 }
 
 // distance is the great-circle distance between two nodes to 0.1 km, or 0 if one has no location.

@@ -13,12 +13,16 @@ import (
 	"example.com/oxc/rwa"
 )
 
-const defaultDriver = "openconfig"
+// The drivers that a device can have without naming one.
+const (
+	defaultDriver     = "openconfig"
+	serialLaserDriver = "itla"
+)
 
 // converterDriver returns the family of converters and lasers that usually goes with a switch.
 func converterDriver(switchDriver string) string {
 	if switchDriver == "polatis" || switchDriver == "finisar" {
-		return "itla"
+		return serialLaserDriver
 	}
 	return defaultDriver
 }
@@ -64,7 +68,8 @@ func (r role[S]) read(b *builder, node rwa.NodeID, source *tree.Node, usual stri
 	switch {
 	case source == nil:
 	case source.Kind != tree.Map:
-		b.addf(source, "a %s must be a mapping, not %s, such as {driver: %s}", r.name, source.Kind, usual)
+		meant, _ := suggest.Closest(source.Value(), r.families())
+		b.addf(source, "a %s must be a mapping, not %s, such as {driver: %s}", r.name, source.Kind, cmp.Or(meant, usual))
 	case !known:
 		b.addf(source.Nearest("driver"), "there is no %s driver %.60q%s", r.name, driver, suggest.HintOrList(driver, r.families()))
 	default:
@@ -127,7 +132,7 @@ func (b *builder) checkDevices() {
 		}
 		for _, problem := range check.settings.Check(site) {
 			at := check.source.Nearest(problem.Key...)
-			if check.partial && at == check.source || b.lostLink && at.Kind != tree.Scalar {
+			if check.partial && at == check.source || b.lostLinks[check.node] && at.Kind != tree.Scalar {
 				continue
 			}
 			b.addf(at, "%s of node %q: %s", check.role, site.Node, describe(problem))

@@ -51,8 +51,8 @@ func ExampleLab_Marshal() {
 	// name: line:2
 	// grid: {channels: 96, first: 191.35THz, spacing: 50GHz}
 	// nodes:
-	//   - {name: '1', position: {}}
-	//   - {name: '2', position: {x: 1}, converters: {count: 4}}
+	//   - {name: '1', position: {x: 0, y: 0}}
+	//   - {name: '2', position: {x: 1, y: 0}, converters: {count: 4}}
 	// links:
 	//   - {from: '1', to: '2'}
 }

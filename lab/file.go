@@ -3,6 +3,7 @@ package lab
 import (
 	"time"
 
+	"example.com/oxc/lab/internal/topology"
 	"example.com/oxc/lab/internal/tree"
 	"example.com/oxc/rwa"
 )
@@ -22,8 +23,8 @@ const (
 
 // Limits on a lab, far above real use.
 const (
-	maxNodes      = 100_000
-	maxLinks      = 500_000
+	maxNodes      = topology.MaxNodes
+	maxLinks      = topology.MaxLinks
 	maxFibers     = 1_000   // of one link
 	maxNodePorts  = 100_000 // clients, or converters, of one node
 	maxPorts      = 4_000_000

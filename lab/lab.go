@@ -60,14 +60,14 @@ type Node struct {
 
 // Location is a place on Earth, in degrees.
 type Location struct {
-	Lat float64 `yaml:"lat" also:"latitude" doc:"Degrees north."`
-	Lon float64 `yaml:"lon" also:"longitude lng" doc:"Degrees east."`
+	Lat float64 `yaml:"lat" always:"true" also:"latitude" doc:"Degrees north."`
+	Lon float64 `yaml:"lon" always:"true" also:"longitude lng" doc:"Degrees east."`
 }
 
 // Position is a place on a drawing, in any unit. Y grows upward.
 type Position struct {
-	X float64 `yaml:"x" doc:"Grows to the right."`
-	Y float64 `yaml:"y" doc:"Grows upward."`
+	X float64 `yaml:"x" always:"true" doc:"Grows to the right."`
+	Y float64 `yaml:"y" always:"true" doc:"Grows upward."`
 }
 
 // Device is a piece of hardware: the name of its driver's family and that family's settings.

@@ -15,7 +15,7 @@ import (
 
 // Load returns the lab that ref names: a built-in network (nsfnet, line:16,
 // ring:12, mesh:10x10, random:50) or else a file in any format that Parse takes.
-// The error lists every mistake, a line each, as "file:line:column: message".
+// All the mistakes in a lab file are returned at once, as Errors.
 func Load(ref string, o Overrides) (*Lab, error) {
 	if file, err := builtin(ref); err != nil {
 		return nil, inFile(ref, err)
@@ -94,7 +94,7 @@ func assemble(file string, l *Lab, o Overrides, fill func(*builder)) (*Lab, erro
 	if converters := valueOr(o.Converters, 0); converters < 0 || converters > maxNodePorts {
 		return nil, fmt.Errorf("the number of converters must be from 0 to %d, not %d", maxNodePorts, converters)
 	}
-	b := &builder{lab: l, overrides: o}
+	b := &builder{lab: l, overrides: o, lostLinks: map[rwa.NodeID]bool{}}
 	fill(b)
 	if err := b.err(file); err != nil {
 		return nil, err

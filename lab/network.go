@@ -70,6 +70,7 @@ func (l *Lab) FindNode(name string) (rwa.NodeID, error) {
 	case len(found) > 1:
 		return 0, fmt.Errorf("node %q is ambiguous: it could be %q or %q", name, names[found[0]], names[found[1]])
 	case len(names) <= mostListed:
+		names = slices.Compact(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" }))
 		return 0, fmt.Errorf("unknown node %.80q%s", name, suggest.HintOrList(name, names))
 	}
 	return 0, fmt.Errorf("unknown node %.80q%s", name, suggest.Hint(name, names))

@@ -9,6 +9,8 @@ import (
 	"reflect"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
 )
@@ -32,7 +34,7 @@ func load(t testing.TB, ref string) *lab.Lab {
 }
 
 // checkRoundTrip fails unless a lab, written and read again, is the same.
-func checkRoundTrip(t *testing.T, l *lab.Lab) {
+func checkRoundTrip(t rapid.TB, l *lab.Lab) {
 	t.Helper()
 	text, err := l.Marshal()
 	if err != nil {

@@ -73,9 +73,20 @@ func Decode(name string, data []byte) (*File, error) {
 	return f, nil
 }
 
-// Errorf returns an error that starts with the file's name and a line number.
+// Error is a mistake on a line of a file.
+type Error struct {
+	File  string
+	Line  int
+	Cause error
+}
+
+func (e *Error) Error() string { return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Cause) }
+
+func (e *Error) Unwrap() error { return e.Cause }
+
+// Errorf returns an *Error.
 func (f *File) Errorf(line int, format string, args ...any) error {
-	return fmt.Errorf("%s:%d: %w", f.Name, line, fmt.Errorf(format, args...))
+	return &Error{f.Name, line, fmt.Errorf(format, args...)}
 }
 
 func binaryKind(data []byte) string {

@@ -23,7 +23,11 @@ func findSeparator(text string) rune {
 			if len(row.Cells) > 0 {
 				rows++
 			}
-			if len(row.Cells) > 1 && !splitsWrongly(row, separator) {
+			if separator == '\t' && mixesSpacesAndTabs(row) {
+				split[separator] = 0
+				break
+			}
+			if len(row.Cells) > 1 && (separator != ',' || !splitsInsideCell(row)) {
 				split[separator]++
 			}
 		}
@@ -47,23 +51,22 @@ func findSeparator(text string) rune {
 }
 
 var (
-	spacedNumbers = regexp.MustCompile(`^[\d.,]+( +[\d.,]+)+$`)
+	spacedNumbers = regexp.MustCompile(`^\d[\d.,]*( +\d[\d.,]*)+$`)
 	beforeComma   = regexp.MustCompile(`^\S+\s+\S.*\s\d+$`)
 	afterComma    = regexp.MustCompile(`^\d+(\s|$)`)
 )
 
-// splitsWrongly tells whether a row is really parted by white space: "A B 80,5" has a
-// decimal comma, "A B {'km': 1, 'cost': 2}" is from NetworkX, and "1 2<tab>80" mixes spaces with tabs.
-func splitsWrongly(row Row, separator rune) bool {
+// mixesSpacesAndTabs tells whether a row that was split at tabs starts with numbers that spaces part, as "14 42" does.
+func mixesSpacesAndTabs(row Row) bool {
+	return spacedNumbers.MatchString(row.Cell(0)) || len(row.Cells) == 2 && spacedNumbers.MatchString(row.Cells[1])
+}
+
+// splitsInsideCell tells whether a row that was split at commas is really parted by white
+// space: "A B 80,5" has a decimal comma, and "A B {'km': 1, 'cost': 2}" is from NetworkX.
+func splitsInsideCell(row Row) bool {
 	first := row.Cells[0]
-	switch separator {
-	case '\t':
-		return spacedNumbers.MatchString(first) || len(row.Cells) == 2 && spacedNumbers.MatchString(row.Cells[1])
-	case ',':
-		return strings.Contains(first, " {") ||
-			(beforeComma.MatchString(first) || spacedNumbers.MatchString(first)) && afterComma.MatchString(row.Cells[1])
-	}
-	return false
+	return strings.Contains(first, " {") ||
+		(beforeComma.MatchString(first) || spacedNumbers.MatchString(first)) && afterComma.MatchString(row.Cells[1])
 }
 
 // scanner splits text into rows. Unlike encoding/csv it splits at white space

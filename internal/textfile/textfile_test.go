@@ -89,6 +89,7 @@ func TestRows(t *testing.T) {
 		"a;b;1,5\n\n;;\nc;d;2,5;":               `1:a|b|1,5 4:c|d|2,5`,
 		"New York\tb\t1\n":                      `1:New York|b|1`,
 		"# note\n a  b 1,5 # why\nc\td 2,5":     `2:a|b|1,5 3:c|d|2,5`,
+		"2 2\n0\t1\n1\t0":                       `1:2|2 2:0|1 3:1|0`,
 		"1 2\t80\n2 3\t70":                      `1:1|2|80 2:2|3|70`,
 		"My links\nNew York, Los Angeles, 1":    `1:My links 2:New York|Los Angeles|1`,
 		"Links, 2024\na;b;1,5\nc;d;2,5":         `1:Links, 2024 2:a|b|1,5 3:c|d|2,5`,

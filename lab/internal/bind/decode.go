@@ -46,7 +46,7 @@ func (report Report) decode(key string, n *tree.Node, v reflect.Value) {
 	case n.Kind == tree.List && t.Kind() == reflect.Slice:
 		v.Set(reflect.MakeSlice(t, len(n.Items), len(n.Items)))
 		for i, item := range n.Items {
-			report.decode(key, item, v.Index(i))
+			report.decode("an item of "+key, item, v.Index(i))
 		}
 	case n.Kind != tree.Scalar || kindOf(t) != tree.Scalar:
 		report(n, "%s must be %s, not %s%s", key, kindOf(t), n.Kind, keysHint(t))

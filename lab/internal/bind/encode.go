@@ -11,7 +11,7 @@ import (
 	"example.com/oxc/lab/internal/tree"
 )
 
-// Encode is the reverse of Decode. It leaves out the fields that are zero.
+// Encode is the reverse of Decode. It leaves out the fields that are zero, unless they have an always tag.
 func Encode(value any) (*tree.Node, error) { return encode(reflect.ValueOf(value)) }
 
 func encode(v reflect.Value) (*tree.Node, error) {
@@ -67,7 +67,7 @@ func encodeStruct(v reflect.Value) (*tree.Node, error) {
 	n := &tree.Node{Kind: tree.Map}
 	for _, f := range fieldsOf(v.Type()) {
 		value := v.FieldByIndex(f.index)
-		if value.IsZero() {
+		if value.IsZero() && f.tag.Get("always") == "" {
 			continue
 		}
 		encoded, err := encode(value)

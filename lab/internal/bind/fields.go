@@ -26,6 +26,7 @@ type field struct {
 	key   string
 	index []int
 	tag   reflect.StructTag
+	typ   reflect.Type
 }
 
 var fieldCache sync.Map // reflect.Type to []field
@@ -47,9 +48,9 @@ func fieldsOf(t reflect.Type) []field {
 			}
 		case !f.IsExported():
 		case key == "":
-			fields = append(fields, field{strings.ToLower(f.Name), f.Index, f.Tag})
+			fields = append(fields, field{strings.ToLower(f.Name), f.Index, f.Tag, f.Type})
 		default:
-			fields = append(fields, field{key, f.Index, f.Tag})
+			fields = append(fields, field{key, f.Index, f.Tag, f.Type})
 		}
 	}
 	fieldCache.Store(t, fields)

@@ -3,6 +3,7 @@ package topology
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -43,6 +44,10 @@ func (d *draft) readEdgeList(file *textfile.File) {
 			d.fail(placeOf(row).Errorf("read as an edge list, each line needs two nodes, but this is %s", row))
 			return
 		}
+	}
+	if list.counts.nodes > MaxNodes {
+		d.fail(fmt.Errorf("%d nodes are more than the limit of %d", list.counts.nodes, MaxNodes))
+		return
 	}
 	s := either
 	if list.isArcList() {

@@ -19,9 +19,6 @@ var (
 	}
 )
 
-// maxCount is the largest count of nodes that is believed.
-const maxCount = 1_000_000
-
 // counts is the numbers of nodes and of rows that a file declares, or 0.
 type counts struct {
 	nodes, links int
@@ -30,9 +27,9 @@ type counts struct {
 }
 
 // readHeader takes the columns from a header that has the given titles for a link's ends, if there is one.
-func (d *draft) readHeader(list *edgeList, from, to []string) bool {
+func (d *draft) readHeader(list *edgeList, from, to []string, moreLengths ...string) bool {
 	before := slices.Clone(list.Rows[:min(len(list.Rows), 10)])
-	columns := list.Header(2, from, to, slices.Concat(lengthKeys, []string{"weight"}), []string{"cost"}, fiberKeys, []string{"oneway"})
+	columns := list.Header(2, from, to, slices.Concat(lengthKeys, []string{"weight"}, moreLengths), []string{"cost"}, fiberKeys, []string{"oneway"})
 	if columns == nil {
 		return false
 	}
@@ -65,8 +62,7 @@ func (d *draft) readPreamble(list *edgeList) {
 		last := titles[len(titles)-1]
 		if len(last.Cells) >= 2 && len(last.Cells) == len(list.Rows[0].Cells) && (list.Separator != ' ' || hasKnownTitle(last)) {
 			list.Rows = all
-			if d.readHeader(list, []string{textfile.Key(last.Cells[0])}, []string{textfile.Key(last.Cells[1])}) {
-				d.warnf("line %d was read as a header, with the ends of a link in its first two columns", last.Line)
+			if d.readOtherHeader(list, last) {
 				return
 			}
 			list.Rows = all[len(titles):]
@@ -74,9 +70,37 @@ func (d *draft) readPreamble(list *edgeList) {
 		d.warnf("the text above line %d was read as a title", list.Rows[0].Line)
 	}
 	list.readCounts()
-	if at := slices.IndexFunc(list.Rows, hasExtraCells); at >= 0 {
-		d.warnf("without a header only two nodes and a length are read, so the rest of line %d and its like was not used", list.Rows[at].Line)
+	d.checkExtraCells(list)
+}
+
+// readOtherHeader takes a header whose words are not known. The columns then have their usual order.
+func (d *draft) readOtherHeader(list *edgeList, header textfile.Row) bool {
+	var length []string
+	if _, measured := shape(list.Rows[len(list.Rows)-1]); measured && !hasKnownTitle(header) {
+		length = []string{textfile.Key(header.Cell(2))}
 	}
+	if !d.readHeader(list, []string{textfile.Key(header.Cells[0])}, []string{textfile.Key(header.Cells[1])}, length...) {
+		return false
+	}
+	if length != nil {
+		d.warnf("line %d was read as a header, and its columns as two nodes and a length in km", header.Line)
+	} else {
+		d.warnf("line %d was read as a header, and its first columns as two nodes", header.Line)
+	}
+	return true
+}
+
+func (d *draft) checkExtraCells(list *edgeList) {
+	at := slices.IndexFunc(list.Rows, hasExtraCells)
+	if at < 0 {
+		return
+	}
+	row := list.Rows[at]
+	if list.Separator == ',' && isNodeNumber(row.Cells[2]) && isNodeNumber(row.Cells[3]) &&
+		slices.ContainsFunc(list.Rows, func(other textfile.Row) bool { return len(other.Cells) == 3 }) {
+		d.fail(placeOf(row).Errorf("%s,%s may be one number with a decimal comma; write a point, or add a header that names the columns", row.Cells[2], row.Cells[3]))
+	}
+	d.warnf("without a header only two nodes and a length are read, so the rest of line %d and its like was not used", row.Line)
 }
 
 func hasKnownTitle(row textfile.Row) bool {
@@ -196,7 +220,7 @@ func (c counts) addUnlinked(numbers map[int]bool, fromZero bool) {
 			return
 		}
 	}
-	for i := range min(c.nodes, maxCount) {
+	for i := range c.nodes {
 		numbers[first+i] = true
 	}
 }

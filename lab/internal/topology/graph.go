@@ -9,6 +9,12 @@ import (
 	"example.com/oxc/lab/internal/tree"
 )
 
+// Limits on a network, far above real use.
+const (
+	MaxNodes = 100_000
+	MaxLinks = 500_000
+)
+
 // Graph is an imported network.
 type Graph struct {
 	// Name is empty if the file gives none.

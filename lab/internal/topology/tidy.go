@@ -3,6 +3,7 @@ package topology
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -22,6 +23,9 @@ func (d *draft) finish() (*Graph, error) {
 	}
 	if len(d.Nodes) == 0 {
 		return nil, errors.New("the file lists no nodes")
+	}
+	if len(d.Nodes) > MaxNodes || len(d.Links) > 2*MaxLinks {
+		return nil, fmt.Errorf("the network is larger than the limit of %d nodes and %d links", MaxNodes, MaxLinks)
 	}
 	d.Name = CleanName(d.Name)
 	d.nameNodes()

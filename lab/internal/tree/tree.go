@@ -52,17 +52,6 @@ func (p Position) Errorf(format string, args ...any) *Error {
 
 func (e *Error) Error() string { return e.Message }
 
-// In gives the error as "file:line:column: message", without the parts that are unknown.
-func (e *Error) In(file string) string {
-	for _, number := range []int{e.Line, e.Column} {
-		if number == 0 {
-			break
-		}
-		file += ":" + strconv.Itoa(number)
-	}
-	return file + ": " + e.Message
-}
-
 // Node is a value. An alias shares the Node of its anchor.
 type Node struct {
 	Position

@@ -10,6 +10,10 @@ import (
 
 // ParseYAML reads one document, with aliases and merge keys resolved. Its error is an *Error.
 func ParseYAML(text string) (*Node, error) {
+	// The library builds the whole document before its values can be counted, so guess from the marks between them.
+	if err := CheckLimits(Position{}, 0, strings.Count(text, ",")+strings.Count(text, "\n")+strings.Count(text, ": ")); err != nil {
+		return nil, err
+	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	root := &Node{Position: Position{1, 1}}
 	for {
