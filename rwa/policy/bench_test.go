@@ -65,7 +65,9 @@ func newLayered(state *rwa.State, copies int, linkWeight func(*rwa.Link) int32, 
 	net := state.Network()
 	g := &layered{stride: net.Channels + 1, nodes: len(net.Nodes)}
 	g.arcs, g.distance = make([][]layeredArc, copies*g.nodes*g.stride), make([]int64, copies*g.nodes*g.stride)
-	vertex := func(layer int, node rwa.NodeID, c rwa.Channel) int { return (layer*g.nodes+int(node))*g.stride + int(c) }
+	vertex := func(layer int, node rwa.NodeID, c rwa.Channel) int {
+		return (layer*g.nodes+int(node))*g.stride + int(c)
+	}
 	add := func(from, to int, weight int32) { g.arcs[from] = append(g.arcs[from], layeredArc{int32(to), weight}) }
 	for layer := range copies {
 		for id, link := range net.Links {
@@ -171,8 +173,10 @@ func BenchmarkSearch(b *testing.B) {
 // everyPolicy lists each route and each assignment once, with some variants.
 func everyPolicy() []string {
 	list := []string{"route=fixed threshold=2 reserve=1", "route=limited-range congestion=linear", "assign=adaptive cset=2 cset-order=random", "max-conversions=1"}
-	for _, info := range Routes() {
-		list = append(list, "route="+info.Name)
+	for _, p := range routePolicies {
+		if p.router == nil {
+			list = append(list, "route="+p.Name)
+		}
 	}
 	for _, info := range Assignments() {
 		list = append(list, "assign="+info.Name)

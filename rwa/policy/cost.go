@@ -88,7 +88,7 @@ func (s *Solver) weight(link *rwa.Link) int64 {
 	switch {
 	case s.config.route.countsHops:
 		return 1
-	case s.config.route.objective != nil && s.objective.ChannelCosts && link.ChannelCosts != nil:
+	case s.objective.ChannelCosts && link.ChannelCosts != nil:
 		return int64(s.units(slices.Min(link.ChannelCosts)))
 	}
 	return int64(s.units(s.metric(link)))

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"example.com/oxc/rwa"
+	"example.com/oxc/rwa/internal/search"
 	"example.com/oxc/rwa/rwatest"
 )
 
@@ -41,6 +42,13 @@ func totalCost(m measures) score { return score{m.links + m.converters, m.conver
 
 // exhaust returns the least score of the lightpaths that allowed accepts, as it must their beginnings.
 func exhaust(state *rwa.State, req *rwa.Request, of func(measures) score, allowed func(*rwa.Lightpath) bool) (best score, found bool) {
+	net, last := state.Network(), rwa.AllChannels(state.Network().Channels)
+	search.Limit(last, req.DropChannels)
+	if !slices.ContainsFunc(net.In(req.Destinations[0]), func(link rwa.LinkID) bool {
+		return last.Overlaps(search.Free(state, link, req.Duplex, rwa.NewChannelSet(net.Channels)))
+	}) {
+		return best, false // saves wandering through the whole network
+	}
 	rwatest.Exhaust(state, req, func(p *rwa.Lightpath, whole bool) bool {
 		s := of(measure(state, p))
 		if !allowed(p) || found && slices.Compare(s[:], best[:]) >= 0 {

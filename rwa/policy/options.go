@@ -39,50 +39,63 @@ type Setting struct {
 	Name string
 	// Usage describes it in a line. A word in back quotes names its value.
 	Usage string
+	// Choices holds the values it can have, if it is not a number or a list.
+	Choices []string
 }
 
 type setting struct {
-	Setting
-	parse func(o *Options, text string) error
+	name, usage string
+	parse       func(o *Options, text string) error
 }
 
 var settings = []setting{
-	{Setting{"route", "routing policy `NAME` (default auto; k-shortest if an assignment or k is given)"},
+	{"route", "routing policy `NAME` (default auto; k-shortest if an assignment or k is given)",
 		func(o *Options, text string) error { o.Route = text; return nil }},
-	{Setting{"assign", "channel assignment policy `NAME` (default first-fit)"},
+	{"assign", "channel assignment policy `NAME` (default first-fit)",
 		func(o *Options, text string) error { o.Assign = text; return nil }},
-	{Setting{"k", "try `N` routes, with alternate, k-shortest and least-congested (default 3)"},
+	{"k", "try `N` routes, with alternate, k-shortest and least-congested (default 3)",
 		func(o *Options, text string) error { return parseCount(&o.K, text, 1) }},
-	{Setting{"metric", "measure routes by `hops|km|cost` (default cost)"},
+	{"metric", "the `METRIC` of a route: hops, km or cost (default)",
 		func(o *Options, text string) error { o.Metric = text; return nil }},
-	{Setting{"max-conversions", "use at most `D` converters (default no limit)"},
+	{"max-conversions", "use at most `D` converters (default no limit)",
 		func(o *Options, text string) error { return parseOptional(&o.MaxConversions, text) }},
-	{Setting{"conversion-cost", "count `C` for every conversion, in place of the nodes' own costs"}, parseConversionCost},
-	{Setting{"congestion", "weigh a link more as it fills, by `constant|linear|non-linear` increments"},
+	{"conversion-cost", "count `C` for every conversion, in place of the nodes' own costs", parseConversionCost},
+	{"congestion", "weigh a link more as it fills, by increments of a `KIND`: constant, linear or non-linear",
 		func(o *Options, text string) error { o.Congestion = text; return nil }},
-	{Setting{"lookahead", "with least-congested, judge a route by its first `N` links (default all)"},
+	{"lookahead", "with least-congested, judge a route by its first `N` links (default all)",
 		func(o *Options, text string) error { return parseCount(&o.Lookahead, text, 0) }},
-	{Setting{"cset", "lock `N` channels on each segment, 0 for all (default 3 with route auto, 0 with assign adaptive)"},
+	{"cset", "lock `N` channels on each segment, 0 for all (default 3 with route auto, 0 with assign adaptive)",
 		func(o *Options, text string) error { return parseOptional(&o.CSet, text) }},
-	{Setting{"cset-order", "with assign adaptive, lock the `lowest|random|predicted` channels (default lowest)"}, parseOrder},
-	{Setting{"critical-below", "with label-extending, spare nodes that have fewer than `N` free converters (default 2)"},
+	{"cset-order", "with assign adaptive, the `ORDER` in which to lock channels: lowest (default), random or predicted", parseOrder},
+	{"critical-below", "with label-extending, spare nodes that have fewer than `N` free converters (default 2)",
 		func(o *Options, text string) error { return parseOptional(&o.CriticalBelow, text) }},
-	{Setting{"threshold", "give a link to a one-hop lightpath only if `N` of its channels are idle"},
+	{"threshold", "give a link to a one-hop lightpath only if `N` of its channels are idle",
 		func(o *Options, text string) error { return parseCount(&o.Threshold, text, 0) }},
-	{Setting{"reserve", "keep `CHANNELS[:SRC:DST[:LINK]]` for lightpaths of several hops, or for one pair of nodes; join several with ;"},
+	{"reserve", "keep `CHANNELS` such as 1-4 for lightpaths of several hops, or as 1-4:SRC:DST[:LINK] for one pair; join several with ;",
 		func(o *Options, text string) error { o.Reserve = text; return nil }},
-	{Setting{"tree", "join several destinations by `shortest-paths|steiner` (default shortest-paths)"},
+	{"tree", "the `TREE` that joins several destinations: shortest-paths (default) or steiner",
 		func(o *Options, text string) error { o.Tree = text; return nil }},
-	{Setting{"converter-model", "whether one converter can feed several branches: `split|no-split` (default split)"},
+	{"converter-model", "the `MODEL` of a converter at a fork: split (default; one can feed several branches) or no-split",
 		func(o *Options, text string) error { o.ConverterModel = text; return nil }},
-	{Setting{"seed", "seed `S` of the random choices"}, parseSeed},
+	{"seed", "seed `S` of the random choices", parseSeed},
+}
+
+var choices = map[string][]string{
+	"metric":          {"hops", "km", "cost"},
+	"congestion":      {"constant", "linear", "non-linear"},
+	"cset-order":      {LowestFirst: "lowest", RandomOrder: "random", Predicted: "predicted"},
+	"tree":            {"shortest-paths", "steiner"},
+	"converter-model": {"split", "no-split"},
 }
 
 // Settings returns the keys that Parse takes.
 func Settings() []Setting {
+	name := func(info Info) string { return info.Name }
+	values := map[string][]string{"route": namesOf(Routes(), name), "assign": namesOf(Assignments(), name)}
+	maps.Copy(values, choices)
 	list := make([]Setting, len(settings))
 	for i, s := range settings {
-		list[i] = s.Setting
+		list[i] = Setting{s.name, s.usage, slices.Clone(values[s.name])}
 	}
 	return list
 }
@@ -91,9 +104,9 @@ func Settings() []Setting {
 func Parse(options map[string]string) (Options, error) {
 	var o Options
 	for _, name := range slices.Sorted(maps.Keys(options)) {
-		i := slices.IndexFunc(settings, func(s setting) bool { return s.Name == name })
+		i := slices.IndexFunc(settings, func(s setting) bool { return s.name == name })
 		if i < 0 {
-			return Options{}, unknown("policy option", name, namesOf(settings, func(s setting) string { return s.Name }))
+			return Options{}, unknown("policy option", name, namesOf(settings, func(s setting) string { return s.name }))
 		}
 		if err := settings[i].parse(&o, options[name]); err != nil {
 			return Options{}, fmt.Errorf("%s %w, not %q", name, err, options[name])
@@ -116,11 +129,11 @@ func Merge(defaults, request map[string]string) map[string]string {
 	}
 	merged = maps.Clone(request)
 	for _, s := range settings {
-		_, given := request[s.Name]
-		if value, ok := defaults[s.Name]; ok && !given {
-			merged[s.Name] = value
+		_, given := request[s.name]
+		if value, ok := defaults[s.name]; ok && !given {
+			merged[s.name] = value
 			if _, err := Parse(merged); err != nil {
-				delete(merged, s.Name)
+				delete(merged, s.name)
 			}
 		}
 	}
@@ -149,7 +162,7 @@ func parseConversionCost(o *Options, text string) error {
 }
 
 func parseOrder(o *Options, text string) error {
-	i := slices.Index([]string{LowestFirst: "lowest", RandomOrder: "random", Predicted: "predicted"}, text)
+	i := slices.Index(choices["cset-order"], text)
 	if i < 0 {
 		return errors.New("must be lowest, random or predicted")
 	}

@@ -51,11 +51,11 @@ func resolve(o Options) (config, error) {
 }
 
 func (c *config) checkValues() error {
-	oneOf := func(what, value string, known ...string) error {
-		if value == "" || slices.Contains(known, value) {
+	oneOf := func(what, value string) error {
+		if value == "" || slices.Contains(choices[what], value) {
 			return nil
 		}
-		return unknown(what, value, known)
+		return unknown(what, value, choices[what])
 	}
 	if _, err := parseReservations(c.Reserve); err != nil {
 		return err
@@ -67,11 +67,7 @@ func (c *config) checkValues() error {
 	case c.K > maxK:
 		return fmt.Errorf("k is at most %d, not %d: route adaptive tries every route", maxK, c.K)
 	}
-	return cmp.Or(
-		oneOf("metric", c.Metric, "hops", "km", "cost"),
-		oneOf("congestion", c.Congestion, "constant", "linear", "non-linear"),
-		oneOf("tree", c.Tree, "shortest-paths", "steiner"),
-		oneOf("converter-model", c.ConverterModel, "split", "no-split"))
+	return cmp.Or(oneOf("metric", c.Metric), oneOf("congestion", c.Congestion), oneOf("tree", c.Tree), oneOf("converter-model", c.ConverterModel))
 }
 
 func (c *config) checkPairing() error {

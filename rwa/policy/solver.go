@@ -85,7 +85,7 @@ func (s *Solver) setObjectives() {
 	c := &s.config
 	s.objective = *cmp.Or(c.route.objective, leastCost)
 	s.objective.Scale, s.objective.FlatConversionCost = s.scale, c.ConversionCost
-	s.objective.ChannelCosts = s.objective.ChannelCosts && c.Metric == "cost"
+	s.objective.ChannelCosts = s.objective.ChannelCosts && c.Metric == "cost" && c.route.objective != nil
 	s.objective.Congestion = congestionWeights[c.Congestion]
 	s.onRoute = search.Objective{FewestConversions: true}
 	if c.Assign == "label-extending" {

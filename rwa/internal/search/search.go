@@ -173,6 +173,9 @@ func (s *Searcher) open(id rwa.LinkID) bool {
 func (s *Searcher) cross(id int32, link rwa.LinkID) {
 	l, via := s.labels[id], edge{label: id, link: link}
 	from, weight := s.net.Links[link].From, s.q.Graph.Weights[link]
+	if s.q.Route != nil {
+		weight = 0 // it is the same for every lightpath, and the graph may not have the link
+	}
 	costs := s.net.Links[link].ChannelCosts
 	if !s.q.ChannelCosts {
 		costs = nil
