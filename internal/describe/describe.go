@@ -61,6 +61,12 @@ func Blocked(net *rwa.Network, b *rwa.Blocked) *api.Refusal {
 		refusal.Message = fmt.Sprintf("the channel must change to go on %s, and %s has no free converter that can do it", place, refusal.Node)
 	case rwa.ConversionLimit:
 		refusal.Message = fmt.Sprintf("going on %s takes more conversions than allowed", place)
+	case rwa.NoSplitter:
+		refusal.Message = fmt.Sprintf("the light would have to fork at %s, whose switch cannot split, and no tree around it was found", refusal.Node)
+	case rwa.NoDisjointRoute:
+		refusal.Message = fmt.Sprintf("there is a lightpath, but no disjoint backup: none avoids its hop %s", place)
+	case rwa.NotAdmitted:
+		refusal.Message = fmt.Sprintf("what is free %s is kept for other traffic, by threshold or reserve", place)
 	default:
 		refusal.Message = fmt.Sprintf("refused %s (%s)", place, b.Reason)
 	}

@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"strings"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -25,22 +25,10 @@ func PolicyFlags(cmd *cobra.Command) *Policy {
 		}
 		p.names = append(p.names, setting.Name)
 		cmd.Flags().String(setting.Name, "", setting.Usage)
-		_ = cmd.RegisterFlagCompletionFunc(setting.Name, cobra.FixedCompletions(choices(setting), cobra.ShellCompDirectiveNoFileComp))
+		_ = cmd.RegisterFlagCompletionFunc(setting.Name, cobra.FixedCompletions(setting.Choices, cobra.ShellCompDirectiveNoFileComp))
 	}
 	cmd.Flags().StringSliceVar(&p.via, "via", nil, "take exactly the route through these `NODES`, such as A,B,C, with both ends")
 	return p
-}
-
-// choices returns the values that a setting can have, if they are few.
-func choices(setting policy.Setting) []string {
-	var values []string
-	for _, info := range map[string][]policy.Info{"route": policy.Routes(), "assign": policy.Assignments()}[setting.Name] {
-		values = append(values, cobra.CompletionWithDesc(info.Name, info.Summary))
-	}
-	if quoted := strings.Split(setting.Usage, "`"); len(quoted) == 3 && strings.Contains(quoted[1], "|") {
-		values = strings.Split(quoted[1], "|")
-	}
-	return values
 }
 
 // Options returns the settings that the user gave, as policy.Parse takes them.
@@ -56,3 +44,27 @@ func (p *Policy) Options() map[string]string {
 
 // Via returns the names of the nodes of --via, or nil.
 func (p *Policy) Via() []string { return p.via }
+
+// Protection is the value of a command's --protect flag.
+type Protection struct{ kind string }
+
+// ProtectFlag gives a command --protect[=link|node].
+func ProtectFlag(cmd *cobra.Command) *Protection {
+	p := &Protection{}
+	cmd.Flags().StringVar(&p.kind, "protect", "", "add a backup that shares no `link|node` with the lightpath")
+	cmd.Flags().Lookup("protect").NoOptDefVal = "link"
+	return p
+}
+
+// Kind returns "link", "node", or "" for no protection, and the command's
+// arguments without the value of "--protect node", which the parser leaves among them.
+func (p *Protection) Kind(args []string) (kind string, rest []string, err error) {
+	isKind := func(word string) bool { return word == "link" || word == "node" }
+	if i := slices.IndexFunc(args, isKind); p.kind == "link" && len(args) > 2 && i >= 0 {
+		return args[i], slices.Delete(slices.Clone(args), i, i+1), nil
+	}
+	if p.kind != "" && !isKind(p.kind) {
+		return "", nil, Usagef("--protect takes link or node, not %q", p.kind)
+	}
+	return p.kind, args, nil
+}
