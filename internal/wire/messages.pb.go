@@ -955,9 +955,11 @@ type Nack struct {
 	BackUp bool `protobuf:"varint,3,opt,name=back_up,json=backUp,proto3" json:"back_up,omitempty"`
 	// What is in the way is only locked, so it may soon be free.
 	Contended bool `protobuf:"varint,4,opt,name=contended,proto3" json:"contended,omitempty"`
-	// The hop that could not be had, and its slots that link state does not show as taken.
+	// The hop that could not be had, and what link state does not show of it:
+	// slots that are of no use, and slots that are locked.
 	Position uint32  `protobuf:"varint,5,opt,name=position,proto3" json:"position,omitempty"`
 	Taken    []*Slot `protobuf:"bytes,6,rep,name=taken,proto3" json:"taken,omitempty"`
+	Locked   []*Slot `protobuf:"bytes,9,rep,name=locked,proto3" json:"locked,omitempty"`
 	// When client ports ran out: the channels that the destination could drop.
 	Droppable []uint64 `protobuf:"fixed64,7,rep,packed,name=droppable,proto3" json:"droppable,omitempty"`
 	// The link state of each node that the NACK has passed.
@@ -1034,6 +1036,13 @@ func (x *Nack) GetPosition() uint32 {
 func (x *Nack) GetTaken() []*Slot {
 	if x != nil {
 		return x.Taken
+	}
+	return nil
+}
+
+func (x *Nack) GetLocked() []*Slot {
+	if x != nil {
+		return x.Locked
 	}
 	return nil
 }
@@ -1849,14 +1858,15 @@ const file_internal_wire_messages_proto_rawDesc = "" +
 	"\x06lasers\x18\x04 \x01(\bR\x06lasers\x12\x1f\n" +
 	"\vdisk_micros\x18\x05 \x01(\x03R\n" +
 	"diskMicros\x12#\n" +
-	"\rdevice_micros\x18\x06 \x01(\x03R\fdeviceMicros\"\x8e\x02\n" +
+	"\rdevice_micros\x18\x06 \x01(\x03R\fdeviceMicros\"\xb9\x02\n" +
 	"\x04Nack\x12)\n" +
 	"\arefusal\x18\x01 \x01(\v2\x0f.oxc.v1.RefusalR\arefusal\x12\x12\n" +
 	"\x04held\x18\x02 \x01(\bR\x04held\x12\x17\n" +
 	"\aback_up\x18\x03 \x01(\bR\x06backUp\x12\x1c\n" +
 	"\tcontended\x18\x04 \x01(\bR\tcontended\x12\x1a\n" +
 	"\bposition\x18\x05 \x01(\rR\bposition\x12'\n" +
-	"\x05taken\x18\x06 \x03(\v2\x11.oxc.wire.v1.SlotR\x05taken\x12\x1c\n" +
+	"\x05taken\x18\x06 \x03(\v2\x11.oxc.wire.v1.SlotR\x05taken\x12)\n" +
+	"\x06locked\x18\t \x03(\v2\x11.oxc.wire.v1.SlotR\x06locked\x12\x1c\n" +
 	"\tdroppable\x18\a \x03(\x06R\tdroppable\x12-\n" +
 	"\aadverts\x18\b \x03(\v2\x13.oxc.wire.v1.AdvertR\aadverts\"i\n" +
 	"\x04Keep\x12\x16\n" +
@@ -1986,28 +1996,29 @@ var file_internal_wire_messages_proto_depIdxs = []int32{
 	8,  // 18: oxc.wire.v1.Ack.choices:type_name -> oxc.wire.v1.Choice
 	22, // 19: oxc.wire.v1.Nack.refusal:type_name -> oxc.v1.Refusal
 	4,  // 20: oxc.wire.v1.Nack.taken:type_name -> oxc.wire.v1.Slot
-	17, // 21: oxc.wire.v1.Nack.adverts:type_name -> oxc.wire.v1.Advert
-	12, // 22: oxc.wire.v1.Keep.origin:type_name -> oxc.wire.v1.Origin
-	4,  // 23: oxc.wire.v1.Origin.add_slot:type_name -> oxc.wire.v1.Slot
-	8,  // 24: oxc.wire.v1.Origin.choice:type_name -> oxc.wire.v1.Choice
-	3,  // 25: oxc.wire.v1.Leg.key:type_name -> oxc.wire.v1.Key
-	5,  // 26: oxc.wire.v1.Leg.route:type_name -> oxc.wire.v1.Route
-	4,  // 27: oxc.wire.v1.Leg.in:type_name -> oxc.wire.v1.Slot
-	14, // 28: oxc.wire.v1.Leg.branches:type_name -> oxc.wire.v1.Branch
-	12, // 29: oxc.wire.v1.Leg.origin:type_name -> oxc.wire.v1.Origin
-	8,  // 30: oxc.wire.v1.Branch.choice:type_name -> oxc.wire.v1.Choice
-	9,  // 31: oxc.wire.v1.Branch.ack:type_name -> oxc.wire.v1.Ack
-	13, // 32: oxc.wire.v1.Holdings.legs:type_name -> oxc.wire.v1.Leg
-	3,  // 33: oxc.wire.v1.Greeting.established:type_name -> oxc.wire.v1.Key
-	18, // 34: oxc.wire.v1.Advert.fibers:type_name -> oxc.wire.v1.FiberState
-	19, // 35: oxc.wire.v1.Advert.broken:type_name -> oxc.wire.v1.Broken
-	23, // 36: oxc.wire.v1.Broken.fault:type_name -> oxc.v1.Fault
-	17, // 37: oxc.wire.v1.Flood.adverts:type_name -> oxc.wire.v1.Advert
-	38, // [38:38] is the sub-list for method output_type
-	38, // [38:38] is the sub-list for method input_type
-	38, // [38:38] is the sub-list for extension type_name
-	38, // [38:38] is the sub-list for extension extendee
-	0,  // [0:38] is the sub-list for field type_name
+	4,  // 21: oxc.wire.v1.Nack.locked:type_name -> oxc.wire.v1.Slot
+	17, // 22: oxc.wire.v1.Nack.adverts:type_name -> oxc.wire.v1.Advert
+	12, // 23: oxc.wire.v1.Keep.origin:type_name -> oxc.wire.v1.Origin
+	4,  // 24: oxc.wire.v1.Origin.add_slot:type_name -> oxc.wire.v1.Slot
+	8,  // 25: oxc.wire.v1.Origin.choice:type_name -> oxc.wire.v1.Choice
+	3,  // 26: oxc.wire.v1.Leg.key:type_name -> oxc.wire.v1.Key
+	5,  // 27: oxc.wire.v1.Leg.route:type_name -> oxc.wire.v1.Route
+	4,  // 28: oxc.wire.v1.Leg.in:type_name -> oxc.wire.v1.Slot
+	14, // 29: oxc.wire.v1.Leg.branches:type_name -> oxc.wire.v1.Branch
+	12, // 30: oxc.wire.v1.Leg.origin:type_name -> oxc.wire.v1.Origin
+	8,  // 31: oxc.wire.v1.Branch.choice:type_name -> oxc.wire.v1.Choice
+	9,  // 32: oxc.wire.v1.Branch.ack:type_name -> oxc.wire.v1.Ack
+	13, // 33: oxc.wire.v1.Holdings.legs:type_name -> oxc.wire.v1.Leg
+	3,  // 34: oxc.wire.v1.Greeting.established:type_name -> oxc.wire.v1.Key
+	18, // 35: oxc.wire.v1.Advert.fibers:type_name -> oxc.wire.v1.FiberState
+	19, // 36: oxc.wire.v1.Advert.broken:type_name -> oxc.wire.v1.Broken
+	23, // 37: oxc.wire.v1.Broken.fault:type_name -> oxc.v1.Fault
+	17, // 38: oxc.wire.v1.Flood.adverts:type_name -> oxc.wire.v1.Advert
+	39, // [39:39] is the sub-list for method output_type
+	39, // [39:39] is the sub-list for method input_type
+	39, // [39:39] is the sub-list for extension type_name
+	39, // [39:39] is the sub-list for extension extendee
+	0,  // [0:39] is the sub-list for field type_name
 }
 
 func init() { file_internal_wire_messages_proto_init() }

@@ -1,0 +1,162 @@
+package signaling
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	"example.com/oxc/api"
+	"example.com/oxc/internal/linkstate"
+	"example.com/oxc/internal/wire"
+	"example.com/oxc/rwa"
+)
+
+// advertPace is the interval between one node's adverts, per node in the
+// network. A node thus hears at most 1/advertPace adverts a second from each
+// neighbour, however large the network.
+const (
+	advertPace  = 5 * time.Millisecond
+	advertBurst = 8
+)
+
+// advertiser decides when this node's link state goes out.
+type advertiser struct {
+	flooder *linkstate.Flooder
+	limit   linkstate.Limiter
+	flooded *wire.Advert
+	// stale tells that the node's own advert must be worked out anew, and
+	// alarming that what is cut, drained or broken may have changed.
+	stale, alarming bool
+	// alarmed tells that such a change, here or elsewhere, awaits a review of the lightpaths.
+	alarmed bool
+	// outbid tells that others hold a higher version of the advert than this node.
+	outbid bool
+}
+
+func newAdvertiser(cfg Config, serial uint64) advertiser {
+	own := linkstate.Limiter{Interval: time.Duration(len(cfg.Net.Nodes)) * advertPace, Burst: advertBurst}
+	relayed := linkstate.Limiter{Interval: own.Interval / 4, Burst: 2 * advertBurst}
+	if cfg.AdvertInterval > 0 {
+		own = linkstate.Limiter{Interval: cfg.AdvertInterval}
+		relayed.Interval = min(relayed.Interval, cfg.AdvertInterval/4)
+	}
+	return advertiser{flooder: linkstate.NewFlooder(len(cfg.Net.Nodes), relayed, serial), limit: own, stale: true}
+}
+
+// advertise floods what is due, and returns when more will be. A node that has
+// not yet read its switch says nothing, so that it cannot clear a standing alarm.
+func (m *Machine) advertise() (wake time.Time) {
+	a := &m.adverts
+	if m.devices.observed && (a.stale || a.flooded != m.table.Advert(m.cfg.Self)) {
+		urgent := a.alarming && !linkstate.SameAlarms(a.flooded, m.ownAdvert())
+		if a.alarming = false; urgent || !m.now.Before(a.limit.Next()) {
+			if own := m.ownAdvert(); own != a.flooded {
+				a.flooded = own
+				a.limit.Spend(m.now)
+				a.flooder.Spread(own, m.cfg.Self)
+			}
+		} else {
+			wake = a.limit.Next()
+		}
+	}
+	next := a.flooder.Flush(m.now, func(to rwa.NodeID, flood *wire.Flood) {
+		m.sendUnkeyed(to, &wire.Message{Body: &wire.Message_Flood{Flood: flood}})
+	})
+	if wake.IsZero() || !next.IsZero() && next.Before(wake) {
+		return next
+	}
+	return wake
+}
+
+// ownAdvert returns this node's link state as it is now. Locks do not show in it.
+func (m *Machine) ownAdvert() *wire.Advert {
+	old := m.table.Advert(m.cfg.Self)
+	if !m.adverts.stale {
+		return old
+	}
+	m.adverts.stale = false
+	advert := &wire.Advert{Node: uint32(m.cfg.Self), Version: old.GetVersion(), LastId: m.record.LastId, Broken: m.broken()}
+	for _, p := range m.ports.lines {
+		advert.Fibers = m.appendFiber(advert.Fibers, p, p.out, output)
+		advert.Fibers = m.appendFiber(advert.Fibers, p, p.in, input)
+	}
+	for _, converter := range m.ports.converters {
+		if m.ledger.obstacle(converter.at(input, 0), nil) == busy {
+			advert.BusyConverters++
+		}
+	}
+	if old != nil && !m.adverts.outbid && proto.Equal(old, advert) {
+		return old
+	}
+	advert.Version, m.adverts.outbid = m.nextSerial(), false
+	m.adverts.alarmed = m.table.Merge(advert) || m.adverts.alarmed
+	return advert
+}
+
+// appendFiber describes one side of a line port, unless it is idle. What is
+// busy on an input is the upstream node's to tell; only what is foreign shows here.
+func (m *Machine) appendFiber(fibers []*wire.FiberState, p *port, link rwa.LinkID, s side) []*wire.FiberState {
+	if link == rwa.NoLink {
+		return fibers
+	}
+	taken := rwa.NewChannelSet(m.net.Channels)
+	if s == output && p.load > 0 || len(m.ledger.foreign) > 0 {
+		for c := range rwa.Channel(m.net.Channels) {
+			if r := p.at(s, c); s == output && m.ledger.obstacle(r, nil) == busy || s == input && m.ledger.foreign[r] {
+				taken.Add(c)
+			}
+		}
+	}
+	name := m.net.Links[link].Name
+	cut := s == input && p.dark || slices.Contains(m.record.Cut, name)
+	drained := slices.Contains(m.record.Drained, name)
+	if taken.Empty() && !cut && !drained {
+		return fibers
+	}
+	return append(fibers, &wire.FiberState{Link: uint32(link), Fiber: uint32(p.fiber), Taken: taken, Cut: cut, Drained: drained})
+}
+
+// broken lists the confirmed legs whose settings the devices do not hold.
+func (m *Machine) broken() (all []*wire.Broken) {
+	for _, id := range slices.Sorted(maps.Keys(m.devices.troubled)) {
+		p := m.devices.troubled[id]
+		for _, l := range p.legs {
+			for _, s := range m.wanted(l) {
+				if placed := p.find(s); placed != nil && placed.trouble != "" && l.confirmed {
+					fault := &api.Fault{Reason: placed.trouble, Node: m.name, Message: fmt.Sprintf("at %s, %s is %s", m.name, s, placed.trouble)}
+					all = append(all, &wire.Broken{Id: id, Attempt: l.key.attempt, Fault: fault})
+					break
+				}
+			}
+		}
+	}
+	return all
+}
+
+func (m *Machine) onFlood(from rwa.NodeID, flood *wire.Flood) {
+	m.adverts.flooder.Received(from, flood, m.now)
+	for _, advert := range flood.GetAdverts() {
+		if m.hear(advert) {
+			m.adverts.flooder.Spread(advert, from)
+		}
+	}
+}
+
+// hear takes another node's advert, and tells whether it is one.
+func (m *Machine) hear(advert *wire.Advert) bool {
+	if !m.table.Valid(advert) {
+		return false
+	}
+	if rwa.NodeID(advert.Node) == m.cfg.Self {
+		// One from an earlier run outranks ours only if the clock went back and the store was lost.
+		if advert.Version > m.serial && advert.Version < 1<<62 {
+			m.serial, m.adverts.stale, m.adverts.outbid = advert.Version, true, true
+		}
+		return false
+	}
+	m.adverts.alarmed = m.table.Merge(advert) || m.adverts.alarmed
+	return true
+}

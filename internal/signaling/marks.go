@@ -1,0 +1,41 @@
+package signaling
+
+import (
+	"fmt"
+	"slices"
+
+	"example.com/oxc/api"
+)
+
+// MarkLink records that a link of this node is drained or cut, or no longer
+// so. The mark takes effect, and the Reply is sent, once it is stored.
+func (m *Machine) MarkLink(call Call, request *api.MarkLinkRequest) {
+	if !slices.ContainsFunc(m.ports.lines, func(p *port) bool { return m.net.Links[p.link()].Name == request.Link }) {
+		m.reply(Reply{Ticket: call.Ticket, Err: errorf(Invalid, "node %s has no link %.80q", m.name, request.Link)})
+		return
+	}
+	// A write that changes nothing shows first that the store takes writes at all.
+	m.saveNode(func(err error) {
+		if err != nil {
+			m.reply(Reply{Ticket: call.Ticket, Err: m.storeError(err)})
+			return
+		}
+		m.mark(call, &m.record.Drained, request.Link, request.Drained, "drained", "undrained")
+		m.mark(call, &m.record.Cut, request.Link, request.Cut, "cut", "repaired")
+		m.adverts.stale, m.adverts.alarming = true, true
+		m.saveNode(func(err error) { m.reply(Reply{Ticket: call.Ticket, Err: m.storeError(err)}) })
+	})
+}
+
+func (m *Machine) mark(call Call, links *[]string, link string, on *bool, set, cleared string) {
+	if on == nil || *on == slices.Contains(*links, link) {
+		return
+	}
+	kind := cleared
+	if *on {
+		*links, kind = append(*links, link), set
+	} else {
+		*links = slices.DeleteFunc(*links, func(name string) bool { return name == link })
+	}
+	m.event(kind, "", call.By, fmt.Sprintf("link %s is marked %s", link, kind))
+}

@@ -1,0 +1,177 @@
+package signaling
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"example.com/oxc/drivers"
+	"example.com/oxc/rwa"
+)
+
+// Observation is what the devices were found to hold.
+type Observation struct {
+	Table []drivers.Entry
+	// Lasers holds, by port, those that could be read.
+	Lasers map[string]drivers.Tuning
+}
+
+func (d *devices) touch(job Job) {
+	if d.touched != nil {
+		for _, s := range slices.Concat(job.Remove, job.Add) {
+			d.touched[s] = true
+		}
+	}
+}
+
+// Observing announces that the devices are about to be read, and returns the
+// lasers worth reading. Call Observed or ObservationFailed before calling it again.
+func (m *Machine) Observing() (lasers []string) {
+	m.devices.touched = map[Setting]bool{}
+	for _, job := range m.devices.jobs {
+		m.devices.touch(job.Job)
+	}
+	for _, p := range m.programs {
+		for _, placed := range p.placed {
+			if placed.Laser != "" && !p.running {
+				lasers = append(lasers, placed.Laser)
+			}
+		}
+	}
+	slices.Sort(lasers)
+	return slices.Compact(lasers)
+}
+
+// ObservationFailed reports that the switch could not be read. Nothing is concluded from that.
+func (m *Machine) ObservationFailed() { m.devices.touched = nil }
+
+// Observed compares the devices with what they should hold. What is missing is
+// put back, and what is foreign is left alone and avoided. Settings that a job
+// has touched since Observing are not judged.
+func (m *Machine) Observed(seen Observation) {
+	touched := m.devices.touched
+	m.devices.touched = nil
+	programs := m.sortedPrograms()
+	ours := map[drivers.CrossConnect]bool{}
+	for _, p := range programs {
+		for _, placed := range p.placed {
+			ours[placed.CrossConnect] = true
+		}
+	}
+	lit := make(map[drivers.CrossConnect]bool, len(seen.Table))
+	var foreign []drivers.Entry
+	for _, entry := range seen.Table {
+		lit[entry.CrossConnect] = !entry.Dark
+		if !ours[entry.CrossConnect] && !touched[Setting{CrossConnect: entry.CrossConnect}] {
+			foreign = append(foreign, entry)
+		}
+	}
+	m.setForeign(foreign)
+	for _, p := range programs {
+		for _, placed := range p.placed {
+			if !touched[placed.Setting] {
+				m.judge(p, placed, lit, seen.Lasers)
+			}
+		}
+		m.sync(p)
+	}
+	if !m.devices.observed {
+		m.devices.observed, m.adverts.stale, m.adverts.alarming = true, true, true
+	}
+}
+
+func (m *Machine) sortedPrograms() []*program {
+	var all []*program
+	for _, id := range slices.Sorted(maps.Keys(m.programs)) {
+		all = append(all, m.programs[id])
+	}
+	return all
+}
+
+func (m *Machine) judge(p *program, placed *placement, lit map[drivers.CrossConnect]bool, lasers map[string]drivers.Tuning) {
+	x, trouble := placed.CrossConnect, ""
+	present := lit[x]
+	if placed.Laser != "" {
+		got, read := lasers[placed.Laser]
+		if !read {
+			return
+		}
+		present = got.Out.Centre == placed.Tuning.Out.Centre && (got.In.Centre == 0 || got.In.Centre == placed.Tuning.In.Centre)
+	}
+	if placed.Laser == "" && (m.foreignOn(x.Out, output, x.Band) || !present && m.foreignOn(x.In, input, x.Band)) {
+		trouble = faultDisplaced
+	} else if !present {
+		trouble = faultMissing
+	}
+	if !slices.Contains(m.wantedBy(p), placed.Setting) {
+		trouble = ""
+	}
+	if trouble != placed.trouble {
+		placed.failed = false
+		if trouble != "" {
+			m.event(trouble, p.id, "", fmt.Sprintf("%s is %s", placed.Setting, trouble))
+		}
+	}
+	placed.sure, placed.trouble = present, trouble
+}
+
+func (m *Machine) foreignOn(name string, s side, band rwa.Band) bool {
+	c, _ := m.cfg.Grid.Channel(band)
+	return m.ledger.foreign[m.ports.byName[name].at(s, c)]
+}
+
+func (m *Machine) setForeign(entries []drivers.Entry) {
+	known := map[drivers.CrossConnect]bool{}
+	for _, entry := range m.devices.foreign {
+		known[entry.CrossConnect] = true
+	}
+	blocked := map[resource]bool{}
+	for _, entry := range entries {
+		if !known[entry.CrossConnect] && m.recovery == nil {
+			m.event("foreign", "", "", fmt.Sprintf("found cross-connect %s, which is not ours; routing around it", entry.CrossConnect))
+		}
+		m.block(blocked, entry.In, input, entry.Band)
+		m.block(blocked, entry.Out, output, entry.Band)
+	}
+	m.adverts.stale = m.adverts.stale || !maps.Equal(blocked, m.ledger.foreign)
+	m.devices.foreign, m.ledger.foreign = entries, blocked
+}
+
+func (m *Machine) block(blocked map[resource]bool, name string, s side, band rwa.Band) {
+	p := m.ports.byName[name]
+	if p == nil {
+		return
+	}
+	for c := range rwa.Channel(m.net.Channels) {
+		if p.exclusive || m.cfg.Grid.Band(c).Overlaps(band) {
+			blocked[p.at(s, c)] = true
+		}
+	}
+}
+
+// Foreign tells whether no lightpath has, or is about to have, a cross-connect on the switch.
+func (m *Machine) Foreign(x drivers.CrossConnect) bool {
+	for _, p := range m.programs {
+		if p.find(Setting{CrossConnect: x}) != nil {
+			return false
+		}
+	}
+	return m.recovery == nil
+}
+
+// SensedDark reports all the line inputs that have lost their light.
+func (m *Machine) SensedDark(names []string) {
+	for _, p := range m.ports.lines {
+		dark := p.in != rwa.NoLink && slices.Contains(names, p.name)
+		if dark == p.dark {
+			continue
+		}
+		p.dark, m.adverts.stale, m.adverts.alarming = dark, true, true
+		from := m.nameOf(m.net.Links[p.in].From)
+		if dark {
+			m.event(reasonCut, "", "", fmt.Sprintf("loss of light from %s on %s", from, p.name))
+		} else {
+			m.event("repaired", "", "", fmt.Sprintf("light from %s is back on %s", from, p.name))
+		}
+	}
+}

@@ -1,0 +1,264 @@
+package signaling
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/oxc/internal/describe"
+	"example.com/oxc/rwa"
+	"example.com/oxc/rwa/policy"
+)
+
+// maxSolvers bounds the memory that clients can tie up by varying the policy.
+const maxSolvers = 64
+
+// errLocked tells that there is a plan but for channels that are only locked.
+var errLocked = errors.New("locks are in the way")
+
+// planner holds what planning reuses from one request to the next.
+type planner struct {
+	net           *rwa.Network
+	all, scratch  rwa.ChannelSet
+	idle, working *rwa.State
+	solvers       map[string]*policy.Solver
+}
+
+func newPlanner(net *rwa.Network) *planner {
+	return &planner{net: net, all: rwa.AllChannels(net.Channels), scratch: rwa.NewChannelSet(net.Channels), solvers: map[string]*policy.Solver{}}
+}
+
+func (pl *planner) solver(options map[string]string, via []rwa.NodeID, seeds *rand.Rand) (*policy.Solver, error) {
+	name := fmt.Sprintf("%q %d", options, via)
+	if solver := pl.solvers[name]; solver != nil {
+		return solver, nil
+	}
+	parsed, err := policy.Parse(options)
+	if err != nil {
+		return nil, err
+	}
+	if parsed.Via = via; options["seed"] == "" {
+		parsed.Seed = seeds.Uint64()
+	}
+	solver, err := policy.New(pl.net, parsed)
+	if err != nil {
+		return nil, err
+	}
+	if len(pl.solvers) >= maxSolvers {
+		clear(pl.solvers)
+	}
+	pl.solvers[name] = solver
+	return solver, nil
+}
+
+// idleState returns a state with nothing in use. It is valid until the next call.
+func (pl *planner) idleState() *rwa.State {
+	if pl.idle == nil {
+		pl.idle = rwa.NewState(pl.net)
+		pl.working = pl.idle.Clone()
+	}
+	pl.working.CopyFrom(pl.idle)
+	return pl.working
+}
+
+// keepOnly leaves a link no more than the given channels; nil leaves it none.
+func (pl *planner) keepOnly(state *rwa.State, link rwa.LinkID, channels rwa.ChannelSet) {
+	for fiber := range pl.net.Links[link].Fibers {
+		clear(pl.scratch)
+		copy(pl.scratch, channels)
+		pl.scratch.Intersect(state.FreeOnFiber(link, fiber))
+		state.SetFree(link, fiber, pl.scratch)
+	}
+}
+
+// solverFor returns the request's policy for its first path, and auto for any later one.
+func (m *Machine) solverFor(s *setup) *policy.Solver {
+	if s.purpose == forFirstPath {
+		return s.p.solver
+	}
+	return m.rerouter(s.p.demand)
+}
+
+// rerouter returns auto with the metric and the conversion limit of a request.
+func (m *Machine) rerouter(d *demand) *policy.Solver {
+	options := maps.Clone(m.options(d.ConnectRequest))
+	maps.DeleteFunc(options, func(name, _ string) bool { return name != "metric" && name != "max-conversions" })
+	solver, err := m.planner.solver(options, nil, m.rand)
+	if err != nil {
+		solver, _ = m.planner.solver(nil, nil, m.rand)
+	}
+	return solver
+}
+
+// outlook is what a plan assumes.
+type outlook struct {
+	// hopeful takes for idle every node that has not just sent its link state.
+	hopeful bool
+	// unlocked takes locked channels for free.
+	unlocked bool
+	// freed paths count as released.
+	freed []*leg
+}
+
+// plan finds the paths for a round. Where link state shows none it assumes the
+// best of the nodes that it has not just heard from; a NACK then brings their
+// true state. So stale link state alone never refuses a request.
+func (m *Machine) plan(s *setup) ([]*rwa.Lightpath, error) {
+	if s.follows() {
+		return s.p.given, nil
+	}
+	plans, err := m.solve(s, outlook{})
+	how := m.solverFor(s).Reservation()
+	hopeful := s.purpose == forFirstPath && !how.Admission && (!m.cfg.SingleAttempt || how.Mode == policy.HopByHop)
+	if err != nil && hopeful {
+		plans, err = m.solve(s, outlook{hopeful: true})
+	}
+	if err != nil && !m.cfg.SingleAttempt && m.now.Before(s.giveUpAt) && len(s.locked)+len(m.ownLocks()) > 0 {
+		if _, unlockedErr := m.solve(s, outlook{hopeful: hopeful, unlocked: true}); unlockedErr == nil {
+			return nil, errLocked
+		}
+	}
+	return plans, err
+}
+
+func (m *Machine) solve(s *setup, view outlook) ([]*rwa.Lightpath, error) {
+	state, request, solver := m.stateFor(s, view), m.requestFor(s), m.solverFor(s)
+	if s.purpose == forFirstPath && s.p.Protect != "" {
+		working, backup := &rwa.Lightpath{}, &rwa.Lightpath{}
+		return []*rwa.Lightpath{working, backup}, solver.SolvePair(state, request, s.p.Protect == protectNode, working, backup)
+	}
+	path := &rwa.Lightpath{}
+	return []*rwa.Lightpath{path}, solver.Solve(state, request, path)
+}
+
+func (m *Machine) requestFor(s *setup) *rwa.Request {
+	request := &rwa.Request{Source: m.cfg.Self, Destinations: s.p.destinations, Duplex: s.p.Duplex, DropChannels: s.droppable}
+	if add := m.addChannels(s.p); !slices.Equal(add, m.planner.all) {
+		request.AddChannels = add
+	}
+	return request
+}
+
+// addChannels returns the channels on which a lightpath's client port, or any, could send.
+func (m *Machine) addChannels(p *lightpath) rwa.ChannelSet {
+	l := probeLeg(p.demand)
+	l.key.id = p.id
+	channels := m.clientChannels(l, m.clientChoices(p.addPort()), input)
+	if p.Channel != 0 {
+		channels.Intersect(m.only(p.Channel))
+	}
+	return channels
+}
+
+func (m *Machine) only(number uint32) rwa.ChannelSet {
+	set := rwa.NewChannelSet(m.net.Channels)
+	set.Add(rwa.Channel(number) - 1)
+	return set
+}
+
+func (m *Machine) stateFor(s *setup, view outlook) *rwa.State {
+	m.ownAdvert()
+	state := m.planner.idleState()
+	for node := range rwa.NodeID(len(m.net.Nodes)) {
+		if !view.hopeful || node == m.cfg.Self || s.fresh[node] {
+			m.table.Apply(node, state)
+		}
+	}
+	for _, l := range view.freed {
+		m.assumeReleased(l, state)
+	}
+	unusable := s.taken
+	if !view.unlocked {
+		unusable = slices.Concat(unusable, s.locked, m.ownLocks())
+	}
+	for _, hop := range unusable {
+		state.Take(hop.Link, hop.Fiber, hop.Channel)
+	}
+	for _, link := range s.shunned {
+		m.planner.keepOnly(state, link, nil)
+	}
+	m.restrict(s, state)
+	return state
+}
+
+// restrict takes from state what the request itself rules out.
+func (m *Machine) restrict(s *setup, state *rwa.State) {
+	if s.p.Channel != 0 {
+		only := m.only(s.p.Channel)
+		for link := range rwa.LinkID(len(m.net.Links)) {
+			m.planner.keepOnly(state, link, only)
+		}
+	}
+	if working := s.p.working(); s.purpose == forBackup && working != nil {
+		for _, link := range m.sharedRisk(s.p.demand, m.pathOf(working)) {
+			m.planner.keepOnly(state, link, nil)
+		}
+	}
+}
+
+func (m *Machine) assumeReleased(l *leg, state *rwa.State) {
+	path := m.pathOf(l)
+	state.Release(path)
+	for _, hop := range path.Hops {
+		if cut, drained := m.closure(hop, path.Duplex); cut != nil || drained {
+			state.Take(hop.Link, hop.Fiber, hop.Channel)
+		}
+	}
+}
+
+// ownLocks returns the locked channels on the links that leave this node.
+func (m *Machine) ownLocks() (hops []rwa.Hop) {
+	for l := range m.locking {
+		for _, b := range l.branches {
+			for _, s := range b.offer {
+				hops = append(hops, rwa.Hop{Link: b.link, Fiber: s.fiber, Channel: s.channel})
+			}
+		}
+	}
+	return hops
+}
+
+// sharedRisk returns the links that a backup for a path must not use.
+func (m *Machine) sharedRisk(d *demand, path *rwa.Lightpath) (links []rwa.LinkID) {
+	for _, hop := range path.Hops {
+		link := &m.net.Links[hop.Link]
+		if links = append(links, hop.Link); link.Reverse != rwa.NoLink {
+			links = append(links, link.Reverse)
+		}
+		if d.Protect == protectNode && link.To != path.Source && !slices.Contains(path.Destinations, link.To) {
+			links = append(links, m.net.In(link.To)...)
+		}
+	}
+	return links
+}
+
+func (m *Machine) disjoint(d *demand, working, backup *rwa.Lightpath) bool {
+	risky := m.sharedRisk(d, working)
+	return !slices.ContainsFunc(backup.Hops, func(hop rwa.Hop) bool { return slices.Contains(risky, hop.Link) })
+}
+
+// dryRun answers with the plan that link state gives, and reserves nothing.
+func (m *Machine) dryRun(call Call, d *demand) {
+	s := &setup{p: &lightpath{demand: d}}
+	plans, err := d.given, error(nil)
+	if plans == nil {
+		plans, err = m.solve(s, outlook{unlocked: true})
+	}
+	var blocked *rwa.Blocked
+	switch {
+	case errors.As(err, &blocked):
+		reply := blockedReply(m.explainBlocked(s.p, blocked))
+		reply.Ticket = call.Ticket
+		m.reply(reply)
+	case err != nil:
+		m.reply(Reply{Ticket: call.Ticket, Err: &Error{Invalid, err.Error()}})
+	default:
+		view := describe.Lightpath(m.net, m.cfg.Grid, plans[0], d.solver.Cost(plans[0]))
+		if len(plans) > 1 {
+			view.Protect, view.Backup = d.Protect, describe.Hops(m.net, m.cfg.Grid, plans[1].Hops)
+		}
+		m.replyLightpath(call, view, nil)
+	}
+}

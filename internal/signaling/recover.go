@@ -1,0 +1,151 @@
+package signaling
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"example.com/oxc/internal/wire"
+	"example.com/oxc/rwa"
+)
+
+const (
+	legsPerPart = 64
+	maxParts    = 1 << 16
+	// idGap skips the ids that a lost store may have given out after the last that any neighbour heard of.
+	idGap = 1000
+)
+
+// recovery is the state of a node that is rebuilding its store. Meanwhile it
+// takes no new work, changes no device and releases nothing it does not know.
+type recovery struct {
+	answers map[rwa.NodeID]*surveyAnswer
+	saving  bool
+	// dropped holds the keys of records that turned out to be out of date.
+	dropped []string
+}
+
+type surveyAnswer struct {
+	survey     uint64
+	parts      map[uint32][]*wire.Leg
+	total      uint32
+	recovering bool
+}
+
+func (a *surveyAnswer) complete() bool { return a != nil && a.total > 0 && len(a.parts) == int(a.total) }
+
+func (m *Machine) startRecovery() {
+	r := &recovery{answers: map[rwa.NodeID]*surveyAnswer{}}
+	m.recovery, m.record.Recovering = r, true
+	m.saveNode(nil)
+	m.event("recovering", "", "", "rebuilding the store from the neighbours and the switch")
+	var again func()
+	again = func() {
+		if m.recovery != r {
+			return
+		}
+		for _, neighbour := range m.unanswered() {
+			m.survey(neighbour)
+		}
+		m.rebuildIfAnswered()
+		m.after(4*tick, again)
+	}
+	m.soon(again)
+}
+
+func (m *Machine) unanswered() []rwa.NodeID {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(m.peers)), func(n rwa.NodeID) bool { return m.recovery.answers[n].complete() })
+}
+
+func (m *Machine) recoveringError() error {
+	var names []string
+	for _, neighbour := range m.unanswered() {
+		names = append(names, m.nameOf(neighbour))
+	}
+	if names == nil {
+		return errorf(Unavailable, "%s is rebuilding its store", m.name)
+	}
+	return errorf(Unavailable, "%s is rebuilding its store, and waits for %s", m.name, strings.Join(names, ", "))
+}
+
+// survey asks a neighbour afresh, so that the parts of an answer belong to one moment.
+func (m *Machine) survey(neighbour rwa.NodeID) {
+	answer := &surveyAnswer{survey: m.nextSerial(), parts: map[uint32][]*wire.Leg{}}
+	m.recovery.answers[neighbour] = answer
+	m.sendUnkeyed(neighbour, &wire.Message{Body: &wire.Message_Survey{Survey: answer.survey}})
+}
+
+// onSurvey tells a recovering neighbour of the committed legs next to it.
+// Attempts that it has not confirmed cannot be trusted to finish, and fail.
+func (m *Machine) onSurvey(from rwa.NodeID, survey uint64) {
+	var records []*wire.Leg
+	for _, l := range m.sortedLegs() {
+		i := slices.IndexFunc(l.branches, func(b *branch) bool { return b.to == from })
+		if i >= 0 && !l.branches[i].confirmed {
+			m.fail(l, m.newNack(reasonRestarted, 0, l, "the controller of %s restarted", m.nameOf(from)))
+		}
+		if l.committed && (l.upstream == from || i >= 0) {
+			record := m.legRecord(l)
+			record.Selection = max(l.selection, l.asked)
+			records = append(records, record)
+		}
+	}
+	parts := max(1, (len(records)+legsPerPart-1)/legsPerPart)
+	for part := range parts {
+		legs := records[part*legsPerPart : min(len(records), (part+1)*legsPerPart)]
+		holdings := &wire.Holdings{Survey: survey, Part: uint32(part), Parts: uint32(parts), Legs: legs, Recovering: m.recovery != nil}
+		m.sendUnkeyed(from, &wire.Message{Body: &wire.Message_Holdings{Holdings: holdings}})
+	}
+}
+
+func (m *Machine) onHoldings(from rwa.NodeID, h *wire.Holdings) {
+	if m.recovery == nil {
+		return
+	}
+	if answer := m.recovery.answers[from]; answer != nil && answer.survey == h.GetSurvey() && h.GetPart() < h.GetParts() && h.Parts <= maxParts {
+		answer.parts[h.Part], answer.total, answer.recovering = h.Legs, h.Parts, h.Recovering
+		m.rebuildIfAnswered()
+	}
+}
+
+// rebuildIfAnswered ends the recovery once every neighbour has answered and the result is stored.
+func (m *Machine) rebuildIfAnswered() {
+	r := m.recovery
+	if r.saving || len(m.unanswered()) > 0 {
+		return
+	}
+	r.saving = true
+	m.rebuild(m.gatherTestimony())
+	m.record.LastId += idGap
+	m.saveRebuilt()
+}
+
+// saveRebuilt writes everything in one transaction.
+func (m *Machine) saveRebuilt() {
+	for _, key := range m.recovery.dropped {
+		m.write(key, nil, nil)
+	}
+	for _, p := range m.sortedLightpaths() {
+		m.saveLightpath(p, nil)
+	}
+	for _, l := range m.sortedLegs() {
+		if l.restored && !l.deleting {
+			m.write(legKey(l.key), m.legRecord(l), nil)
+		}
+	}
+	m.record.Recovering = false
+	m.saveNode(func(err error) {
+		if m.record.Recovering = err != nil; err != nil {
+			m.after(retryCeiling, m.saveRebuilt)
+			return
+		}
+		m.recovery, m.out.Observe = nil, true
+		m.event("recovered", "", "", fmt.Sprintf("the store holds %d lightpaths of this node and %d legs", len(m.lightpaths), len(m.legs)))
+		m.resume()
+		for _, p := range m.sortedPrograms() {
+			m.sync(p)
+		}
+	})
+	m.record.Recovering = true
+}

@@ -1,0 +1,301 @@
+package signaling
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	"example.com/oxc/api"
+	"example.com/oxc/internal/wire"
+	"example.com/oxc/rwa"
+	"example.com/oxc/rwa/policy"
+)
+
+type purpose int
+
+const (
+	forFirstPath purpose = iota // with its backup, if the lightpath is protected
+	forReplacement
+	forBackup
+)
+
+// setup is a search for a path: plan, reserve, learn from the NACK, plan again.
+type setup struct {
+	p       *lightpath
+	purpose purpose
+	// plans holds the paths of this round that are still to be reserved, and legs those that were.
+	plans []*rwa.Lightpath
+	legs  []*leg
+	// clearing tells that the round has failed and its legs are being released.
+	clearing bool
+	// adopting tells that the round has succeeded and is being stored.
+	adopting bool
+	lessons
+	rounds, failures int
+	// Locks in the way are waited out until giveUpAt.
+	giveUpAt time.Time
+	pause    time.Duration
+	// refusal is the most telling one so far, and weight how telling.
+	refusal *api.Refusal
+	weight  int
+}
+
+func (s *setup) current() bool { return s.p.setup == s }
+
+func (m *Machine) startSetup(p *lightpath, why purpose) {
+	p.setup = &setup{p: p, purpose: why, giveUpAt: m.now.Add(lease + m.cfg.DeviceTime)}
+	m.startRound(p.setup)
+}
+
+func (m *Machine) startRound(s *setup) {
+	if !s.current() {
+		return
+	}
+	s.legs, s.clearing = nil, false
+	if !m.searchFor(s) {
+		plans, err := m.plan(s)
+		m.onPlanned(s, plans, err)
+	}
+}
+
+func (m *Machine) onPlanned(s *setup, plans []*rwa.Lightpath, err error) {
+	var blocked *rwa.Blocked
+	switch {
+	case err == nil:
+		s.plans = plans
+		m.reserveNext(s)
+	case errors.Is(err, errLocked):
+		m.waitOutLocks(s)
+	case !errors.As(err, &blocked):
+		m.endSetup(s, Reply{Err: &Error{Invalid, err.Error()}})
+	default:
+		if s.refusal == nil {
+			s.refusal = m.explainBlocked(s.p, blocked)
+		}
+		m.giveUp(s)
+	}
+}
+
+// reserveNext starts an attempt for the next plan of the round.
+func (m *Machine) reserveNext(s *setup) {
+	p, plan := s.p, s.plans[0]
+	w := m.wireRoute(p.demand, plan, p.dropPorts)
+	w.OpenedUnixMicros = p.opened.UnixMicro()
+	w.Standby = len(s.legs) > 0 || p.working() != nil
+	m.setReservation(w, s, plan)
+	r, err := m.parseRoute(w)
+	if err != nil {
+		m.endSetup(s, Reply{Err: &Error{Invalid, err.Error()}})
+		return
+	}
+	l := m.newLeg(key{id: p.id, attempt: m.nextSerial()}, r, m.cfg.Self)
+	l.owner, s.plans = p, s.plans[1:]
+	p.legs, s.legs = append(p.legs, l), append(s.legs, l)
+	if s.purpose == forFirstPath {
+		p.timing.Attempts++
+	}
+	m.reserve(l)
+}
+
+func (m *Machine) wireRoute(d *demand, plan *rwa.Lightpath, dropPorts map[string]string) *wire.Route {
+	w := &wire.Route{Request: d.ConnectRequest}
+	for _, hop := range plan.Hops {
+		link := &m.net.Links[hop.Link]
+		w.Hops = append(w.Hops, &wire.RouteHop{
+			Link: link.Name, From: m.nameOf(link.From), Parent: uint32(hop.Parent + 1),
+			Planned: m.wireSlot(slot{hop.Channel, hop.Fiber}), Converter: uint32(hop.Converter),
+		})
+	}
+	for _, node := range plan.Destinations {
+		hop := w.Hops[m.lastInto(plan, node)]
+		if hop.Drop, hop.DropPort = true, dropPorts[m.nameOf(node)]; hop.DropPort == "" {
+			hop.DropPort = d.DropPort
+		}
+	}
+	return w
+}
+
+// setReservation says how far the nodes may depart from a plan. They may not
+// on a tree, nor on a route that passes a node twice and could lock itself out.
+func (m *Machine) setReservation(w *wire.Route, s *setup, plan *rwa.Lightpath) {
+	how := m.solverFor(s).Reservation()
+	if how.Mode == policy.Exact || s.p.Channel != 0 || s.follows() || len(plan.Destinations) > 1 || m.revisits(plan) {
+		return
+	}
+	w.Adapt, w.Cset = true, uint32(how.CSet)
+	if how.MaxConversions >= 0 {
+		w.MaxConversions = proto.Uint32(uint32(how.MaxConversions))
+	}
+	// Choosing hop by hop can fail where a lightpath exists, so a second round follows the plan.
+	if how.Mode == policy.HopByHop && s.rounds == 0 {
+		w.Order = map[policy.Order]wire.Order{policy.LowestFirst: wire.Order_ORDER_LOWEST, policy.RandomOrder: wire.Order_ORDER_RANDOM}[how.Order]
+		for _, hop := range w.Hops {
+			hop.Planned, hop.Converter = nil, 0
+		}
+	}
+}
+
+// follows tells whether the set-up has no choice but the paths that the client gave.
+func (s *setup) follows() bool { return s.purpose == forFirstPath && s.p.given != nil }
+
+func (m *Machine) revisits(plan *rwa.Lightpath) bool {
+	seen := map[rwa.NodeID]bool{plan.Source: true}
+	for _, hop := range plan.Hops {
+		seen[m.net.Links[hop.Link].To] = true
+	}
+	return len(seen) <= len(plan.Hops)
+}
+
+// onBuilt takes a source leg that every node on its route has confirmed.
+func (m *Machine) onBuilt(l *leg) {
+	p := l.owner
+	if p.fixedAdd == "" {
+		p.fixedAdd, p.dropPorts = l.inlets[0].client.name, m.dropPortsOf(l)
+	}
+	s := p.setup
+	if s.purpose == forFirstPath {
+		ack := m.ackOf(l)
+		p.timing.DiskSeconds += (time.Duration(ack.DiskMicros) * time.Microsecond).Seconds()
+		p.timing.DeviceSeconds += (time.Duration(ack.DeviceMicros) * time.Microsecond).Seconds()
+	}
+	m.soon(func() {
+		switch {
+		case !s.current():
+		case len(s.plans) > 0:
+			m.reserveNext(s)
+		default:
+			m.adopt(s)
+		}
+	})
+}
+
+func (m *Machine) dropPortsOf(l *leg) map[string]string {
+	ports := map[string]string{}
+	for _, choice := range m.choices(l) {
+		if choice.DropPort != "" {
+			ports[m.nameOf(m.net.Links[l.route.link(choice.Position)].To)] = choice.DropPort
+		}
+	}
+	return ports
+}
+
+// onRefused takes a source leg that has failed. It releases the round, and the next starts when that is done.
+func (m *Machine) onRefused(l *leg) {
+	s := l.owner.setup
+	m.learn(s, l)
+	s.clearing = true
+	legs := s.legs
+	m.soon(func() {
+		for _, l := range legs {
+			m.release(l)
+		}
+	})
+	m.after(m.patienceFor(s.p), func() {
+		if slices.Equal(s.legs, legs) {
+			m.nextRound(s)
+		}
+	})
+}
+
+// retryIfCleared starts the next round unless something that can be released still is not.
+func (m *Machine) retryIfCleared(s *setup) {
+	if !slices.ContainsFunc(s.legs, func(l *leg) bool { return !l.gone }) {
+		m.nextRound(s)
+	}
+}
+
+func (m *Machine) nextRound(s *setup) {
+	if !s.current() || !s.clearing {
+		return
+	}
+	s.clearing = false
+	nack := s.legs[len(s.legs)-1].nack
+	s.legs = nil
+	// Locks that the next plan can go around cost no wait.
+	waits := nack.Contended && (len(nack.Locked) == 0 || s.follows())
+	if !nack.Contended {
+		s.rounds++
+	}
+	switch {
+	case m.cfg.SingleAttempt, s.hopeless, s.failures >= maxFailures, s.rounds > 32+2*len(m.net.Links),
+		nack.Contended && m.now.After(s.giveUpAt), s.follows() && !nack.Contended && nack.Refusal.Reason != reasonRestarted:
+		m.giveUp(s)
+	case waits:
+		m.waitOutLocks(s)
+	default:
+		m.startRound(s)
+	}
+}
+
+// waitOutLocks pauses for a random time, so that requests that met do not meet again.
+func (m *Machine) waitOutLocks(s *setup) {
+	s.pause = min(max(2*s.pause, 2*time.Millisecond), retryFloor)
+	s.locked, s.fresh = nil, nil
+	m.after(s.pause/2+time.Duration(m.rand.Int64N(int64(s.pause))), func() { m.startRound(s) })
+}
+
+func (m *Machine) giveUp(s *setup) {
+	refusal := proto.CloneOf(s.refusal)
+	refusal.Message = fmt.Sprintf("no lightpath from %s to %s: %s", m.name, strings.Join(s.p.Destinations, ", "), refusal.Message)
+	if isFailure(refusal.Reason) {
+		m.endSetup(s, Reply{Err: &Error{Unavailable, refusal.Message}})
+	} else {
+		m.endSetup(s, blockedReply(refusal))
+	}
+}
+
+func blockedReply(refusal *api.Refusal) Reply {
+	return Reply{Connect: &api.ConnectResponse{Result: &api.ConnectResponse_Blocked{Blocked: refusal}}}
+}
+
+// endSetup ends a set-up that has found nothing.
+func (m *Machine) endSetup(s *setup, verdict Reply) {
+	s.p.setup = nil
+	if s.purpose == forFirstPath {
+		m.abandon(s.p, verdict)
+	} else {
+		m.reclaim(s)
+		m.rest(s.p)
+	}
+}
+
+// adopt stores that the paths of a finished round stand, and then establishes them.
+func (m *Machine) adopt(s *setup) {
+	p, legs, since := s.p, s.legs, m.now
+	p.paths = append(p.paths, legs...)
+	if first := legs[0]; !first.route.Standby && !m.ackOf(first).Lasers {
+		p.settled = first.selection
+	}
+	if s.purpose == forFirstPath {
+		m.note(p, "up", "", "through "+m.routeText(legs[0]))
+	}
+	s.adopting = true
+	m.saveLightpath(p, func(err error) {
+		if !s.current() {
+			return
+		}
+		p.setup = nil
+		if err != nil {
+			m.disown(s, err)
+			return
+		}
+		if s.purpose == forFirstPath {
+			p.timing.DiskSeconds += m.now.Sub(since).Seconds()
+			m.setState(p, wire.LightpathRecord_STATE_STANDING)
+		}
+		m.onAdopted(s)
+	})
+}
+
+func (m *Machine) disown(s *setup, err error) {
+	if s.purpose == forFirstPath {
+		m.abandon(s.p, Reply{Err: m.storeError(err)})
+		return
+	}
+	m.retire(s.p, s.legs[0], 0)
+	m.rest(s.p)
+}
