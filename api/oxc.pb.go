@@ -1461,8 +1461,9 @@ func (x *PortStatus) GetDrained() bool {
 }
 
 type ChannelUse struct {
-	state   protoimpl.MessageState `protogen:"open.v1"`
-	Channel uint32                 `protobuf:"varint,1,opt,name=channel,proto3" json:"channel,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// 0 on a port that is held whole.
+	Channel uint32 `protobuf:"varint,1,opt,name=channel,proto3" json:"channel,omitempty"`
 	// "locked", "busy" or "foreign".
 	State         string `protobuf:"bytes,2,opt,name=state,proto3" json:"state,omitempty"`
 	Lightpath     string `protobuf:"bytes,3,opt,name=lightpath,proto3" json:"lightpath,omitempty"`
@@ -1564,8 +1565,10 @@ type Inspection struct {
 	Shares     []*Share               `protobuf:"bytes,3,rep,name=shares,proto3" json:"shares,omitempty"`
 	// The switch's live table.
 	CrossConnects []*CrossConnect `protobuf:"bytes,4,rep,name=cross_connects,json=crossConnects,proto3" json:"cross_connects,omitempty"`
-	// The converters and client lasers that are lit.
-	Lasers        []*Laser `protobuf:"bytes,5,rep,name=lasers,proto3" json:"lasers,omitempty"`
+	// The converters and client lasers that could be read. A dark one has centre 0.
+	Lasers []*Laser `protobuf:"bytes,5,rep,name=lasers,proto3" json:"lasers,omitempty"`
+	// The switch could not be read; status has the cause.
+	TableUnknown  bool `protobuf:"varint,6,opt,name=table_unknown,json=tableUnknown,proto3" json:"table_unknown,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1633,6 +1636,13 @@ func (x *Inspection) GetLasers() []*Laser {
 		return x.Lasers
 	}
 	return nil
+}
+
+func (x *Inspection) GetTableUnknown() bool {
+	if x != nil {
+		return x.TableUnknown
+	}
+	return false
 }
 
 // Share is what one node holds for one path of a lightpath.
@@ -2457,7 +2467,7 @@ const file_api_oxc_proto_rawDesc = "" +
 	"\achannel\x18\x01 \x01(\rR\achannel\x12\x14\n" +
 	"\x05state\x18\x02 \x01(\tR\x05state\x12\x1c\n" +
 	"\tlightpath\x18\x03 \x01(\tR\tlightpath\"\x10\n" +
-	"\x0eInspectRequest\"\xf6\x01\n" +
+	"\x0eInspectRequest\"\x9b\x02\n" +
 	"\n" +
 	"Inspection\x12*\n" +
 	"\x06status\x18\x01 \x01(\v2\x12.oxc.v1.NodeStatusR\x06status\x121\n" +
@@ -2466,7 +2476,8 @@ const file_api_oxc_proto_rawDesc = "" +
 	"lightpaths\x12%\n" +
 	"\x06shares\x18\x03 \x03(\v2\r.oxc.v1.ShareR\x06shares\x12;\n" +
 	"\x0ecross_connects\x18\x04 \x03(\v2\x14.oxc.v1.CrossConnectR\rcrossConnects\x12%\n" +
-	"\x06lasers\x18\x05 \x03(\v2\r.oxc.v1.LaserR\x06lasers\"\xdc\x02\n" +
+	"\x06lasers\x18\x05 \x03(\v2\r.oxc.v1.LaserR\x06lasers\x12#\n" +
+	"\rtable_unknown\x18\x06 \x01(\bR\ftableUnknown\"\xdc\x02\n" +
 	"\x05Share\x12\x1c\n" +
 	"\tlightpath\x18\x01 \x01(\tR\tlightpath\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12\x1a\n" +

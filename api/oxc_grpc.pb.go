@@ -39,6 +39,11 @@ const (
 //
 // Controller is served by every node. A lightpath belongs to its source, so
 // calls about one go to the controller of that node.
+//
+// A blocked request is an answer, not an error. INVALID_ARGUMENT is a request
+// that makes no sense, RESOURCE_EXHAUSTED a limit, FAILED_PRECONDITION a device,
+// store or other controller that failed, and ABORTED a Connect overtaken by a
+// Disconnect. After any other error the outcome is unknown: repeat with a key.
 type ControllerClient interface {
 	// Connect sets up a lightpath from this node, and returns when light can
 	// flow or the request is blocked.
@@ -195,6 +200,11 @@ type Controller_BackupClient = grpc.ServerStreamingClient[BackupChunk]
 //
 // Controller is served by every node. A lightpath belongs to its source, so
 // calls about one go to the controller of that node.
+//
+// A blocked request is an answer, not an error. INVALID_ARGUMENT is a request
+// that makes no sense, RESOURCE_EXHAUSTED a limit, FAILED_PRECONDITION a device,
+// store or other controller that failed, and ABORTED a Connect overtaken by a
+// Disconnect. After any other error the outcome is unknown: repeat with a key.
 type ControllerServer interface {
 	// Connect sets up a lightpath from this node, and returns when light can
 	// flow or the request is blocked.

@@ -42,7 +42,7 @@ type leg struct {
 	// unsaved tells that the store's copy is out of date, in a way that can wait.
 	unsaved bool
 	// writing and deleting tell that the record is on its way into or out of the store.
-	writing bool
+	writing  bool
 	deleting bool
 	gone     bool
 	nack     *wire.Nack

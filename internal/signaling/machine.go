@@ -72,7 +72,7 @@ type Machine struct {
 	record *wire.NodeRecord
 	serial uint64
 	// writes holds what to do once each outstanding write has ended, oldest first.
-	writes []func(error)
+	writes   []func(error)
 	storeErr error // of the latest write
 
 	ports  *ports
@@ -81,7 +81,7 @@ type Machine struct {
 
 	legs     map[key]*leg
 	branches map[key]*branch // by the key of the leg downstream
-	locking map[*leg]bool // the legs that have not committed
+	locking  map[*leg]bool   // the legs that have not committed
 	parked   []*leg
 	parkedAt uint64 // the ledger's count of changes when they last tried
 	programs map[string]*program
@@ -91,7 +91,7 @@ type Machine struct {
 	byKey      map[string]*lightpath
 	pending    int // lightpaths not yet up
 	planner    *planner
-	searches searches
+	searches   searches
 
 	table    *linkstate.Table
 	adverts  advertiser
@@ -109,7 +109,7 @@ func New(cfg Config, records map[string][]byte, now time.Time) (*Machine, error)
 		peers:      map[rwa.NodeID]bool{},
 		legs:       map[key]*leg{},
 		branches:   map[key]*branch{},
-		locking: map[*leg]bool{},
+		locking:    map[*leg]bool{},
 		programs:   map[string]*program{},
 		devices:    devices{jobs: map[uint64]*runningJob{}, troubled: map[string]*program{}},
 		lightpaths: map[string]*lightpath{},

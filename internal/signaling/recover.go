@@ -33,7 +33,9 @@ type surveyAnswer struct {
 	recovering bool
 }
 
-func (a *surveyAnswer) complete() bool { return a != nil && a.total > 0 && len(a.parts) == int(a.total) }
+func (a *surveyAnswer) complete() bool {
+	return a != nil && a.total > 0 && len(a.parts) == int(a.total)
+}
 
 func (m *Machine) startRecovery() {
 	r := &recovery{answers: map[rwa.NodeID]*surveyAnswer{}}

@@ -33,7 +33,7 @@ func isFailure(reason string) bool {
 
 // newNack returns a NACK about the hop at a position, or about this node if that is 0.
 func (m *Machine) newNack(reason string, position uint32, l *leg, format string, args ...any) *wire.Nack {
-	refusal := &api.Refusal{Reason: reason, Node: m.name, Message: fmt.Sprintf(format, args...)}
+	refusal := &api.Refusal{Reason: reason, Node: m.name, Message: strings.ToValidUTF8(fmt.Sprintf(format, args...), "?")}
 	if position > 0 {
 		link := l.route.link(position)
 		refusal.Link = m.net.Links[link].Name

@@ -1,0 +1,136 @@
+// Package controller runs one node: it carries out what signaling decides, on
+// the store, the devices and the sessions with the neighbours, and serves the API.
+package controller
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"google.golang.org/grpc"
+
+	"example.com/oxc/controller/internal/hardware"
+	"example.com/oxc/controller/internal/peer"
+	"example.com/oxc/controller/internal/store"
+	"example.com/oxc/internal/signaling"
+)
+
+// firstLook is how long Start waits for the first reading of the devices. Past
+// that the node serves anyway; the drivers never overwrite what is in the way.
+const firstLook = 2 * time.Second
+
+// Controller is a running node.
+type Controller struct {
+	cfg  Config
+	name string
+	log  *slog.Logger
+	stop context.CancelFunc
+	work sync.WaitGroup
+
+	store    *store.Store
+	writer   *store.Writer
+	hardware *hardware.Hardware
+	peers    *peer.Transport
+	server   *grpc.Server
+	events   *eventHub
+
+	// mu guards the machine and all below it. Nothing blocks while it is held.
+	mu      sync.Mutex
+	machine *signaling.Machine
+	closed  bool
+	timer   *time.Timer
+	wakeAt  time.Time
+	ticket  uint64
+	callers map[uint64]chan signaling.Reply
+}
+
+// Start opens the store and serves. It changes no cross-connect that is live.
+func Start(cfg Config) (_ *Controller, err error) {
+	defer func() {
+		if err != nil {
+			_ = cfg.Listener.Close()
+		}
+	}()
+	if err := checkPlaintext(&cfg); err != nil {
+		return nil, err
+	}
+	c := &Controller{cfg: cfg, name: cfg.Network.Nodes[cfg.Self].Name, writer: store.NewWriter(), callers: map[uint64]chan signaling.Reply{}}
+	c.log = cmp.Or(cfg.Log, slog.Default()).With("node", c.name)
+	if err := c.openStore(); err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	c.stop, c.events = stop, newEventHub(c.log)
+	c.hardware = hardware.New(ctx, cfg.devices(), c.log)
+	c.peers = peer.New(peer.Config{
+		Net: cfg.Network, Grid: cfg.Grid, Self: cfg.Self, FiberPorts: cfg.FiberPorts, Address: cfg.Address,
+		TLS: cfg.PeerTLS, MaySpeakAs: c.maySpeakAs, Handler: inputs{c}, Log: c.log,
+	})
+	c.server = c.newServer()
+	c.timer = time.AfterFunc(time.Hour, func() { c.step(func(*signaling.Machine) { c.wakeAt = time.Time{} }) })
+
+	c.work.Go(func() { c.writer.Run(ctx, c.store.Commit, inputs{c}.stored) })
+	select {
+	case <-c.hardware.Watch(inputs{c}, cmp.Or(cfg.Poll, defaultPoll)):
+	case <-time.After(firstLook):
+		c.step(func(*signaling.Machine) {})
+	}
+	c.work.Go(func() { c.serve(cfg) })
+	c.work.Go(func() { c.peers.Run(ctx) })
+	return c, nil
+}
+
+func (c *Controller) serve(cfg Config) {
+	if err := c.server.Serve(cfg.Listener); err != nil && !errors.Is(err, grpc.ErrServerStopped) {
+		c.log.Error("cannot serve", "cause", err)
+	}
+}
+
+// Close stops the controller where it stands, as a crash would. The light stays on.
+func (c *Controller) Close() error {
+	c.mu.Lock()
+	c.closed = true
+	c.timer.Stop()
+	c.mu.Unlock()
+	c.stop()
+	c.server.Stop()
+	c.work.Wait()
+	c.hardware.Wait()
+	return c.store.Close()
+}
+
+// step gives the machine the time and one input, and hands out what it decides.
+// It tells whether the controller is still running.
+func (c *Controller) step(input func(*signaling.Machine)) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.closed {
+		return false
+	}
+	now := time.Now()
+	c.machine.Advance(now)
+	input(c.machine)
+	out := c.machine.Output()
+
+	for _, send := range out.Sends {
+		c.peers.Send(send.To, send.Message)
+	}
+	c.writer.Queue(out.Writes)
+	c.hardware.Start(out.Jobs, inputs{c}.switched)
+	if out.Observe {
+		c.hardware.Rescan()
+	}
+	for _, reply := range out.Replies {
+		c.callers[reply.Ticket] <- reply
+		delete(c.callers, reply.Ticket)
+	}
+	c.events.publish(out.Events)
+	if !out.Wake.IsZero() && (c.wakeAt.IsZero() || out.Wake.Before(c.wakeAt)) {
+		c.wakeAt = out.Wake
+		c.timer.Reset(out.Wake.Sub(now))
+	}
+	return true
+}

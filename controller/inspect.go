@@ -1,0 +1,89 @@
+package controller
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	"example.com/oxc/api"
+	"example.com/oxc/internal/describe"
+	"example.com/oxc/internal/signaling"
+)
+
+func (s service) Inspect(context.Context, *api.InspectRequest) (*api.Inspection, error) {
+	seen, readErr := s.c.hardware.ReadAll()
+	inspection, err := look(s.c, (*signaling.Machine).Inspect)
+	if err != nil {
+		return nil, err
+	}
+	s.c.completeStatus(inspection.Status)
+	inspection.TableUnknown = readErr != nil
+	for _, entry := range seen.Table {
+		inspection.CrossConnects = append(inspection.CrossConnects, describe.CrossConnect(entry))
+	}
+	for _, port := range slices.Sorted(maps.Keys(seen.Lasers)) {
+		inspection.Lasers = append(inspection.Lasers, &api.Laser{Port: port, CentreMhz: int64(seen.Lasers[port].Out.Centre)})
+	}
+	return inspection, nil
+}
+
+func (s service) Repair(ctx context.Context, request *api.RepairRequest) (*api.RepairResponse, error) {
+	if len(request.RemoveForeign) > signaling.MaxPending {
+		return nil, status.Errorf(codes.InvalidArgument, "one repair may remove %d cross-connects", signaling.MaxPending)
+	}
+	s.c.log.Info("repair", "by", s.c.caller(ctx).String())
+	if len(request.RemoveForeign) > 0 {
+		if err := s.c.removeForeign(ctx, request.RemoveForeign); err != nil {
+			return nil, err
+		}
+	}
+	select {
+	case <-s.c.hardware.Scan():
+		return &api.RepairResponse{}, nil
+	case <-ctx.Done():
+		return nil, status.FromContextError(ctx.Err()).Err()
+	}
+}
+
+// removeForeign checks and queues the removals in one step, so that no lightpath can claim one in between.
+func (c *Controller) removeForeign(ctx context.Context, named []*api.CrossConnect) error {
+	outcome := make(chan error, 1)
+	refusal, err := look(c, func(m *signaling.Machine) error {
+		var job signaling.Job
+		var events []*api.Event
+		for _, w := range named {
+			x := describe.ParseCrossConnect(w)
+			if !m.Foreign(x) {
+				return status.Errorf(codes.FailedPrecondition, "%.600s is not foreign, or the node is still recovering", x)
+			}
+			job.Remove = append(job.Remove, signaling.Setting{CrossConnect: x})
+			events = append(events, &api.Event{
+				Time: timestamppb.Now(), Node: c.name, Kind: "repair", By: c.caller(ctx).String(),
+				Message: fmt.Sprintf("removing foreign cross-connect %.600s", x),
+			})
+		}
+		c.events.publish(events)
+		c.hardware.Start([]signaling.Job{job}, func(_ uint64, failures map[signaling.Setting]error) {
+			outcome <- errors.Join(slices.Collect(maps.Values(failures))...)
+		})
+		return nil
+	})
+	if err != nil || refusal != nil {
+		return errors.Join(err, refusal)
+	}
+	select {
+	case err = <-outcome:
+	case <-ctx.Done():
+		err = ctx.Err()
+	}
+	if err != nil {
+		return status.Errorf(codes.FailedPrecondition, "%s could not remove it: %v", c.name, err)
+	}
+	return nil
+}
