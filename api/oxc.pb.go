@@ -1827,7 +1827,9 @@ type CrossConnect struct {
 	CentreMhz int64                  `protobuf:"varint,3,opt,name=centre_mhz,json=centreMhz,proto3" json:"centre_mhz,omitempty"`
 	WidthMhz  int64                  `protobuf:"varint,4,opt,name=width_mhz,json=widthMhz,proto3" json:"width_mhz,omitempty"`
 	// The device holds the cross-connect but says that it passes no light.
-	Dark          bool `protobuf:"varint,5,opt,name=dark,proto3" json:"dark,omitempty"`
+	Dark bool `protobuf:"varint,5,opt,name=dark,proto3" json:"dark,omitempty"`
+	// In a live table: no lightpath accounts for it.
+	Foreign       bool `protobuf:"varint,6,opt,name=foreign,proto3" json:"foreign,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1893,6 +1895,13 @@ func (x *CrossConnect) GetWidthMhz() int64 {
 func (x *CrossConnect) GetDark() bool {
 	if x != nil {
 		return x.Dark
+	}
+	return false
+}
+
+func (x *CrossConnect) GetForeign() bool {
+	if x != nil {
+		return x.Foreign
 	}
 	return false
 }
@@ -2494,14 +2503,15 @@ const file_api_oxc_proto_rawDesc = "" +
 	" \x01(\bR\aworking\";\n" +
 	"\tNextShare\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x1a\n" +
-	"\bposition\x18\x02 \x01(\rR\bposition\"\x80\x01\n" +
+	"\bposition\x18\x02 \x01(\rR\bposition\"\x9a\x01\n" +
 	"\fCrossConnect\x12\x0e\n" +
 	"\x02in\x18\x01 \x01(\tR\x02in\x12\x10\n" +
 	"\x03out\x18\x02 \x01(\tR\x03out\x12\x1d\n" +
 	"\n" +
 	"centre_mhz\x18\x03 \x01(\x03R\tcentreMhz\x12\x1b\n" +
 	"\twidth_mhz\x18\x04 \x01(\x03R\bwidthMhz\x12\x12\n" +
-	"\x04dark\x18\x05 \x01(\bR\x04dark\":\n" +
+	"\x04dark\x18\x05 \x01(\bR\x04dark\x12\x18\n" +
+	"\aforeign\x18\x06 \x01(\bR\aforeign\":\n" +
 	"\x05Laser\x12\x12\n" +
 	"\x04port\x18\x01 \x01(\tR\x04port\x12\x1d\n" +
 	"\n" +

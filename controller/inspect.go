@@ -18,18 +18,12 @@ import (
 
 func (s service) Inspect(context.Context, *api.InspectRequest) (*api.Inspection, error) {
 	seen, readErr := s.c.hardware.ReadAll()
-	inspection, err := look(s.c, (*signaling.Machine).Inspect)
+	inspection, err := look(s.c, func(m *signaling.Machine) *api.Inspection { return m.Inspect(seen) })
 	if err != nil {
 		return nil, err
 	}
 	s.c.completeStatus(inspection.Status)
 	inspection.TableUnknown = readErr != nil
-	for _, entry := range seen.Table {
-		inspection.CrossConnects = append(inspection.CrossConnects, describe.CrossConnect(entry))
-	}
-	for _, port := range slices.Sorted(maps.Keys(seen.Lasers)) {
-		inspection.Lasers = append(inspection.Lasers, &api.Laser{Port: port, CentreMhz: int64(seen.Lasers[port].Out.Centre)})
-	}
 	return inspection, nil
 }
 
@@ -55,11 +49,12 @@ func (s service) Repair(ctx context.Context, request *api.RepairRequest) (*api.R
 func (c *Controller) removeForeign(ctx context.Context, named []*api.CrossConnect) error {
 	outcome := make(chan error, 1)
 	refusal, err := look(c, func(m *signaling.Machine) error {
+		foreign := m.Foreign()
 		var job signaling.Job
 		var events []*api.Event
 		for _, w := range named {
 			x := describe.ParseCrossConnect(w)
-			if !m.Foreign(x) {
+			if !foreign(x) {
 				return status.Errorf(codes.FailedPrecondition, "%.600s is not foreign, or the node is still recovering", x)
 			}
 			job.Remove = append(job.Remove, signaling.Setting{CrossConnect: x})

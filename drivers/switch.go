@@ -119,3 +119,9 @@ type Watcher interface {
 	// hint to read again, and must not block. Watch returns when ctx ends.
 	Watch(ctx context.Context, changed func())
 }
+
+// Streamer is implemented by a Watcher that can vouch for missing no change.
+// While it does, the controller seldom polls the device.
+type Streamer interface {
+	Streaming() bool
+}

@@ -75,11 +75,20 @@ func (m *Machine) uses(p *port, s side) (all []*api.ChannelUse) {
 	return all
 }
 
-// Inspect describes all that the node holds. The caller adds what the devices hold.
-func (m *Machine) Inspect() *api.Inspection {
+// Inspect describes all that the node holds, beside what its devices were seen to hold.
+func (m *Machine) Inspect(seen Observation) *api.Inspection {
 	inspection := &api.Inspection{Status: m.Status(false), Lightpaths: m.List("", len(m.lightpaths))}
 	for _, l := range m.sortedLegs() {
 		inspection.Shares = append(inspection.Shares, m.share(l))
+	}
+	foreign := m.Foreign()
+	for _, entry := range seen.Table {
+		x := describe.CrossConnect(entry)
+		x.Foreign = foreign(entry.CrossConnect)
+		inspection.CrossConnects = append(inspection.CrossConnects, x)
+	}
+	for _, port := range slices.Sorted(maps.Keys(seen.Lasers)) {
+		inspection.Lasers = append(inspection.Lasers, &api.Laser{Port: port, CentreMhz: int64(seen.Lasers[port].Out.Centre)})
 	}
 	return inspection
 }

@@ -115,6 +115,7 @@ func New(cfg Config, records map[string][]byte, now time.Time) (*Machine, error)
 		lightpaths: map[string]*lightpath{},
 		byKey:      map[string]*lightpath{},
 		planner:    newPlanner(cfg.Net),
+		searches:   newSearches(cfg),
 		table:      linkstate.NewTable(cfg.Net),
 	}
 	for _, neighbour := range Neighbours(cfg.Net, cfg.Self) {

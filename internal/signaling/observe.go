@@ -51,13 +51,7 @@ func (m *Machine) ObservationFailed() { m.devices.touched = nil }
 func (m *Machine) Observed(seen Observation) {
 	touched := m.devices.touched
 	m.devices.touched = nil
-	programs := m.sortedPrograms()
-	ours := map[drivers.CrossConnect]bool{}
-	for _, p := range programs {
-		for _, placed := range p.placed {
-			ours[placed.CrossConnect] = true
-		}
-	}
+	ours := m.placedCrossConnects()
 	lit := make(map[drivers.CrossConnect]bool, len(seen.Table))
 	var foreign []drivers.Entry
 	for _, entry := range seen.Table {
@@ -67,7 +61,7 @@ func (m *Machine) Observed(seen Observation) {
 		}
 	}
 	m.setForeign(foreign)
-	for _, p := range programs {
+	for _, p := range m.sortedPrograms() {
 		for _, placed := range p.placed {
 			if !touched[placed.Setting] {
 				m.judge(p, placed, lit, seen.Lasers)
@@ -149,14 +143,22 @@ func (m *Machine) block(blocked map[resource]bool, name string, s side, band rwa
 	}
 }
 
-// Foreign tells whether no lightpath has, or is about to have, a cross-connect on the switch.
-func (m *Machine) Foreign(x drivers.CrossConnect) bool {
+// placedCrossConnects returns those that a lightpath has, or is about to have, on the switch.
+func (m *Machine) placedCrossConnects() map[drivers.CrossConnect]bool {
+	ours := map[drivers.CrossConnect]bool{}
 	for _, p := range m.programs {
-		if p.find(Setting{CrossConnect: x}) != nil {
-			return false
+		for _, placed := range p.placed {
+			ours[placed.CrossConnect] = true
 		}
 	}
-	return m.recovery == nil
+	return ours
+}
+
+// Foreign returns a test, valid until the next step, of whether a cross-connect
+// is known not to be ours. A recovering node knows that of none.
+func (m *Machine) Foreign() func(drivers.CrossConnect) bool {
+	ours := m.placedCrossConnects()
+	return func(x drivers.CrossConnect) bool { return !ours[x] && m.recovery == nil }
 }
 
 // SensedDark reports all the line inputs that have lost their light.

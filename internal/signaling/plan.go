@@ -242,22 +242,31 @@ func (m *Machine) disjoint(d *demand, working, backup *rwa.Lightpath) bool {
 // dryRun answers with the plan that link state gives, and reserves nothing.
 func (m *Machine) dryRun(call Call, d *demand) {
 	s := &setup{p: &lightpath{demand: d}}
-	plans, err := d.given, error(nil)
-	if plans == nil {
-		plans, err = m.solve(s, outlook{unlocked: true})
-	}
+	m.search(s, func(plans []*rwa.Lightpath) {
+		var err error
+		if s.follows() {
+			plans = d.given
+		} else if plans == nil {
+			plans, err = m.solve(s, outlook{unlocked: true})
+		}
+		m.answerDryRun(call, s.p, plans, err)
+	})
+}
+
+func (m *Machine) answerDryRun(call Call, p *lightpath, plans []*rwa.Lightpath, err error) {
 	var blocked *rwa.Blocked
 	switch {
 	case errors.As(err, &blocked):
-		reply := blockedReply(m.explainBlocked(s.p, blocked))
+		reply := blockedReply(m.explainBlocked(p, blocked))
 		reply.Ticket = call.Ticket
 		m.reply(reply)
 	case err != nil:
 		m.reply(Reply{Ticket: call.Ticket, Err: &Error{Invalid, err.Error()}})
 	default:
-		view := describe.Lightpath(m.net, m.cfg.Grid, plans[0], d.solver.Cost(plans[0]))
+		view := describe.Lightpath(m.net, m.cfg.Grid, plans[0], p.solver.Cost(plans[0]))
+		view.SearchMessages = p.searchMessages
 		if len(plans) > 1 {
-			view.Protect, view.Backup = d.Protect, describe.Hops(m.net, m.cfg.Grid, plans[1].Hops)
+			view.Protect, view.Backup = p.Protect, describe.Hops(m.net, m.cfg.Grid, plans[1].Hops)
 		}
 		m.replyLightpath(call, view, nil)
 	}

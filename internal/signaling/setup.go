@@ -56,10 +56,16 @@ func (m *Machine) startRound(s *setup) {
 		return
 	}
 	s.legs, s.clearing = nil, false
-	if !m.searchFor(s) {
-		plans, err := m.plan(s)
+	m.search(s, func(plans []*rwa.Lightpath) {
+		if !s.current() {
+			return
+		}
+		var err error
+		if plans == nil {
+			plans, err = m.plan(s)
+		}
 		m.onPlanned(s, plans, err)
-	}
+	})
 }
 
 func (m *Machine) onPlanned(s *setup, plans []*rwa.Lightpath, err error) {
