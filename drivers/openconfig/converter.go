@@ -65,7 +65,7 @@ func (t *transponder) read(ctx context.Context) (config, state frequencies, err 
 		return config, state, err
 	}
 	for i, name := range t.channels {
-		channel := found.byKey[name]
+		channel := found.find([]byte(name))
 		if channel == nil {
 			return frequencies{}, frequencies{}, fmt.Errorf("%s has no optical channel %q", t.Address, name)
 		}

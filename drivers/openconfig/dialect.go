@@ -3,13 +3,10 @@ package openconfig
 import (
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strconv"
 
 	gpb "github.com/openconfig/gnmi/proto/gnmi"
 	"github.com/openconfig/ygot/ygot"
-
-	"example.com/oxc/yang"
 )
 
 const (
@@ -62,46 +59,6 @@ func (c *Connection) componentPath(name string, below ...string) *gpb.Path {
 	return path
 }
 
-// putChannel adds the writing of one media channel to a request.
-func (c *Connection) putChannel(request *gpb.SetRequest, channel *yang.WavelengthRouter_Channel) error {
-	path := c.channelPath(*channel.Index)
-	if c.encoding() == gpb.Encoding_PROTO {
-		return putLeaves(request, path, channel)
-	}
-	var tree map[string]any
-	var err error
-	if c.encoding() == gpb.Encoding_JSON_IETF {
-		tree, err = ygot.ConstructIETFJSON(channel, &ygot.RFC7951JSONConfig{AppendModuleName: true})
-	} else {
-		tree, err = ygot.ConstructInternalJSON(channel)
-	}
-	if err != nil {
-		return err
-	}
-	var body any = tree
-	if c.WrapValues {
-		body = c.wrap(routerModule, "channel", []any{unqualified(tree)})
-	}
-	value, err := c.jsonValue(body)
-	request.Replace = append(request.Replace, &gpb.Update{Path: path, Val: value})
-	return err
-}
-
-// putLeaves writes a new list entry as scalars.
-func putLeaves(request *gpb.SetRequest, entry *gpb.Path, channel *yang.WavelengthRouter_Channel) error {
-	notifications, err := ygot.TogNMINotifications(channel, 0, ygot.GNMINotificationsConfig{UsePathElem: true})
-	if err != nil {
-		return err
-	}
-	for _, notification := range notifications {
-		for _, leaf := range notification.GetUpdate() {
-			leaf.Path = &gpb.Path{Origin: entry.Origin, Elem: slices.Concat(entry.Elem, leaf.Path.Elem)}
-			request.Update = append(request.Update, leaf)
-		}
-	}
-	return nil
-}
-
 // putSetting adds the writing of one leaf of an optical channel to a request.
 // The value is a uint64, a uint16 or, for a decimal64, a float64.
 func (c *Connection) putSetting(request *gpb.SetRequest, component, leaf string, value any) error {
@@ -118,7 +75,8 @@ func (c *Connection) putSetting(request *gpb.SetRequest, component, leaf string,
 	if c.WrapValues {
 		value = c.wrap(terminalModule, leaf, value)
 	}
-	update.Val, err = c.jsonValue(value)
+	data, err := json.Marshal(value)
+	update.Val = c.jsonValue(data)
 	return err
 }
 
@@ -129,19 +87,9 @@ func (c *Connection) wrap(module, name string, value any) any {
 	return map[string]any{name: value}
 }
 
-// unqualified drops the module names from members that are no longer at the top.
-func unqualified(tree map[string]any) map[string]any {
-	plain := make(map[string]any, len(tree))
-	for name, value := range tree {
-		plain[string(localName([]byte(name)))] = value
-	}
-	return plain
-}
-
-func (c *Connection) jsonValue(value any) (*gpb.TypedValue, error) {
-	data, err := json.Marshal(value)
+func (c *Connection) jsonValue(data []byte) *gpb.TypedValue {
 	if c.encoding() == gpb.Encoding_JSON {
-		return &gpb.TypedValue{Value: &gpb.TypedValue_JsonVal{JsonVal: data}}, err
+		return &gpb.TypedValue{Value: &gpb.TypedValue_JsonVal{JsonVal: data}}
 	}
-	return &gpb.TypedValue{Value: &gpb.TypedValue_JsonIetfVal{JsonIetfVal: data}}, err
+	return &gpb.TypedValue{Value: &gpb.TypedValue_JsonIetfVal{JsonIetfVal: data}}
 }

@@ -8,8 +8,11 @@ import (
 	gpb "github.com/openconfig/gnmi/proto/gnmi"
 )
 
-// maxEchoes bounds what is remembered for a device that never reports our writes.
-const maxEchoes = 8192
+// These bound what is remembered for a device that never reports our writes.
+const (
+	maxEchoes         = 8192
+	maxEchoesPerIndex = 8
+)
 
 // echoes are our own writes whose notifications have yet to come, by index.
 // Passing those on would have the controller read the table after each of its
@@ -43,7 +46,7 @@ func (e *echoes) expect(steps []step) {
 	for _, s := range steps {
 		key := strconv.FormatUint(uint64(s.index), 10)
 		earlier := e.pending[key]
-		e.pending[key] = append(earlier[max(len(earlier)-3, 0):], s)
+		e.pending[key] = append(earlier[max(len(earlier)+1-maxEchoesPerIndex, 0):], s)
 	}
 }
 

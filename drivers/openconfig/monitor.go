@@ -85,7 +85,7 @@ func (m *meter) powers(ctx context.Context, paths []*gpb.Path) (*records, error)
 			return nil, err
 		}
 		for _, port := range one.list {
-			all.insert(port)
+			all.merge(port)
 		}
 	}
 	return all, nil

@@ -7,17 +7,12 @@ import (
 	"hash/fnv"
 	"slices"
 
-	gpb "github.com/openconfig/gnmi/proto/gnmi"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"example.com/oxc/drivers"
 	"example.com/oxc/drivers/internal/collision"
-	"example.com/oxc/yang"
 )
-
-// ownerTag is the name of our media channels, for people who read the device.
-const ownerTag = "oxc"
 
 // step makes or deletes one media channel.
 type step struct {
@@ -63,8 +58,12 @@ func (r *router) plan(ctx context.Context, change drivers.Change) (*plan, error)
 	for x, err := range blocked {
 		p.fail(x, err)
 	}
+	vacated := slices.Clone(p.steps)
 	for _, x := range todo.Add {
 		index, ok := r.freeIndex(x, used)
+		if !ok && len(vacated) > 0 {
+			index, ok, vacated = vacated[0].index, true, vacated[1:]
+		}
 		if !ok {
 			p.fail(x, fmt.Errorf("every media channel up to max-index %d is in use", r.maxIndex))
 			continue
@@ -134,29 +133,6 @@ func (r *router) freeIndex(x drivers.CrossConnect, used map[uint32]bool) (uint32
 		}
 	}
 	return 0, false
-}
-
-func (r *router) request(steps []step) (*gpb.SetRequest, error) {
-	request := &gpb.SetRequest{Prefix: r.prefix()}
-	for _, s := range steps {
-		if s.remove {
-			request.Delete = append(request.Delete, r.channelPath(s.index))
-			continue
-		}
-		err := r.putChannel(request, &yang.WavelengthRouter_Channel{
-			Index:          &s.index,
-			Name:           new(ownerTag),
-			AdminStatus:    yang.WavelengthRouter_AdminStateType_ENABLED,
-			LowerFrequency: new(uint64(s.Band.Lower())),
-			UpperFrequency: new(uint64(s.Band.Upper())),
-			Source:         &yang.WavelengthRouter_Channel_Source{PortName: new(r.inputs.components[s.In])},
-			Dest:           &yang.WavelengthRouter_Channel_Dest{PortName: new(r.outputs.components[s.Out])},
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
-	return request, nil
 }
 
 // refused tells whether the device turned down what a Set asked for, and so did none of it.

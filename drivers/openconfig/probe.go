@@ -133,7 +133,7 @@ func (r *router) probePorts(ctx context.Context) drivers.Finding {
 	}
 	var missing []string
 	for _, name := range slices.Concat(slices.Collect(maps.Keys(r.inputs.ports)), slices.Collect(maps.Keys(r.outputs.ports))) {
-		if found.byKey[name] == nil {
+		if found.find([]byte(name)) == nil {
 			missing = append(missing, name)
 		}
 	}

@@ -12,13 +12,17 @@ import (
 	"example.com/oxc/drivers"
 )
 
-// rowsPerCall is how many rows cost about as much to read as one more call.
-const rowsPerCall = 32
+// One more call, and one more path in a call, cost about as much as reading this many rows.
+const (
+	rowsPerCall = 40
+	rowsPerPath = 4
+)
 
 // readBack reads the rows that a plan touched: singly where the table is
 // large. Each removal then takes a call, since one absent path fails a whole Get.
 func (r *router) readBack(ctx context.Context, p *plan) ([]row, error) {
-	if len(p.removed) > 0 && (len(p.removed)-1+min(len(p.added), 1))*rowsPerCall >= p.tableSize {
+	extraCalls := len(p.removed) + min(len(p.added), 1) - 1
+	if extraCalls*rowsPerCall+len(p.added)*rowsPerPath > p.tableSize {
 		return r.rows(ctx, r.tablePath())
 	}
 	rows, err := r.addedRows(ctx, r.paths(p.added))
@@ -73,7 +77,7 @@ func (p *plan) unmet(rows []row) drivers.Failures {
 		}
 	}
 	for _, row := range rows {
-		if slices.Contains(p.removed[row.CrossConnect], row.index) {
+		if x := row.CrossConnect; slices.Contains(p.removed[x], row.index) && !slices.Contains(p.added[x], row.index) {
 			unmet[row.CrossConnect] = fmt.Errorf("media channel %d is still there after its deletion", row.index)
 		}
 	}

@@ -1,15 +1,12 @@
 package openconfig
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
-	"sync"
 
-	"github.com/go-json-experiment/json/jsontext"
 	gpb "github.com/openconfig/gnmi/proto/gnmi"
 )
 
@@ -23,33 +20,41 @@ type record [fieldCount][]byte
 // JSON once and copies nothing. Unmarshalling into the ygot bindings is far
 // slower, and refuses forms that real devices send.
 type records struct {
-	list  []*record
-	byKey map[string]*record
+	list []*record
+	// byKey holds list[:indexed]. A table sent as one array never needs it.
+	byKey   map[string]*record
+	indexed int
 }
 
-func (rs *records) entry(key []byte) *record {
-	if r := rs.byKey[string(key)]; r != nil {
-		return r
-	}
-	r := &record{keyField: key}
-	rs.insert(r)
-	return r
-}
-
-func (rs *records) insert(r *record) {
-	if known := rs.byKey[string(r[keyField])]; known != nil {
-		for f, value := range r {
-			if value != nil {
-				known[f] = value
-			}
-		}
-		return
-	}
+// find returns nil for an entry that was not sent.
+func (rs *records) find(key []byte) *record {
 	if rs.byKey == nil {
 		rs.byKey = map[string]*record{}
 	}
-	rs.byKey[string(r[keyField])] = r
-	rs.list = append(rs.list, r)
+	for _, r := range rs.list[rs.indexed:] {
+		rs.byKey[string(r[keyField])] = r
+	}
+	rs.indexed = len(rs.list)
+	return rs.byKey[string(key)]
+}
+
+func (rs *records) entry(key []byte) *record {
+	r := rs.find(key)
+	if r == nil {
+		r = &record{keyField: key}
+		rs.list = append(rs.list, r)
+	}
+	return r
+}
+
+// merge adds leaves to the entry that has their key.
+func (rs *records) merge(r *record) {
+	known := rs.entry(r[keyField])
+	for f, value := range r {
+		if value != nil {
+			known[f] = value
+		}
+	}
 }
 
 func (rs *records) add(n *gpb.Notification) error {
@@ -133,111 +138,6 @@ func scalarText(value *gpb.TypedValue) ([]byte, bool) {
 		return nil, false
 	}
 	return strconv.AppendFloat(nil, number, 'f', -1, 64), true
-}
-
-// scanner reads one JSON value into records.
-type scanner struct {
-	jsontext.Decoder
-	data []byte
-	into *records
-}
-
-var scanners = sync.Pool{New: func() any { return new(scanner) }}
-
-func (rs *records) addJSON(at *shape, entry *record, data []byte) error {
-	s := scanners.Get().(*scanner)
-	defer scanners.Put(s)
-	s.data, s.into = data, rs
-	s.Reset(bytes.NewBuffer(data), jsontext.AllowDuplicateNames(true))
-	if err := s.value(at, entry); err != nil {
-		return err
-	}
-	if len(bytes.TrimSpace(data[s.InputOffset():])) > 0 {
-		return errors.New("text follows the JSON value")
-	}
-	return nil
-}
-
-func (s *scanner) value(at *shape, entry *record) error {
-	switch s.PeekKind() {
-	case '{':
-		return s.each(func() error { return s.member(at, entry) })
-	case '[':
-		if at.key == "" {
-			return fmt.Errorf("%s is not a list", at.name)
-		}
-		return s.each(func() error { return s.listEntry(at, entry) })
-	case 'n':
-		return s.SkipValue()
-	}
-	value, err := s.text()
-	if err != nil {
-		return err
-	}
-	return entry.set(at, value)
-}
-
-// each calls item for everything inside the object or array that comes next.
-func (s *scanner) each(item func() error) error {
-	_, err := s.ReadToken()
-	for err == nil {
-		if kind := s.PeekKind(); kind == '}' || kind == ']' {
-			_, err = s.ReadToken()
-			break
-		}
-		err = item()
-	}
-	return err
-}
-
-func (s *scanner) member(at *shape, entry *record) error {
-	name, err := s.text()
-	if err != nil {
-		return err
-	}
-	local := localName(name)
-	switch child := at.child(local); {
-	case string(local) == at.name: // wrapped in its own name
-		return s.value(at, entry)
-	case at.key != "" && entry == nil: // a list written as an object, by key
-		return s.value(at, s.into.entry(name))
-	case child != nil:
-		return s.value(child, entry)
-	}
-	return s.SkipValue()
-}
-
-// listEntry takes the key from the entry itself unless the path gave it.
-func (s *scanner) listEntry(at *shape, keyed *record) error {
-	if keyed != nil {
-		return s.value(at, keyed)
-	}
-	entry := new(record)
-	if err := s.value(at, entry); err != nil {
-		return err
-	}
-	if entry[keyField] == nil {
-		return fmt.Errorf("a %s has no %s", at.name, at.key)
-	}
-	s.into.insert(entry)
-	return nil
-}
-
-// text reads a name or a scalar, without its quotes.
-func (s *scanner) text() ([]byte, error) {
-	value, err := s.ReadValue()
-	if err != nil {
-		return nil, err
-	}
-	end := int(s.InputOffset())
-	raw := s.data[end-len(value) : end] // outlives the decoder's next step, as value may not
-	switch {
-	case raw[0] != '"':
-		return raw, nil
-	case bytes.IndexByte(raw, '\\') < 0:
-		return raw[1 : len(raw)-1], nil
-	}
-	return jsontext.AppendUnquote(nil, raw)
 }
 
 // frequency reads MHz. A leaf that was not sent is 0.

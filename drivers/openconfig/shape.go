@@ -87,5 +87,21 @@ func (s *shape) child(name []byte) *shape {
 	return nil
 }
 
+// member returns the shape of a JSON member: a child, the node itself where a
+// value is wrapped in its own name, or nil for one that the driver does not read.
+func (s *shape) member(name []byte) *shape {
+	if child := s.child(name); child != nil {
+		return child
+	}
+	local := localName(name)
+	if string(local) == s.name {
+		return s
+	}
+	if len(local) == len(name) {
+		return nil
+	}
+	return s.child(local)
+}
+
 // localName drops the module from a name.
 func localName(name []byte) []byte { return name[bytes.IndexByte(name, ':')+1:] }

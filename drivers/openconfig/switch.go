@@ -18,6 +18,7 @@ type router struct {
 	collide          collision.Rule
 	maxIndex         uint32
 	ignoreOperStatus bool
+	format           string // of a media channel
 
 	writer *writer
 	echoes echoes
@@ -34,6 +35,10 @@ func (r sensingRouter) DarkPorts(ctx context.Context) ([]string, error) {
 // OpenSwitch returns a switch that is also a drivers.Watcher, Prober and
 // Previewer and, if DarkBelow is given, a drivers.Monitor.
 func (s *SwitchSettings) OpenSwitch(site drivers.Site) (drivers.Switch, error) {
+	format, err := s.channelFormat()
+	if err != nil {
+		return nil, err
+	}
 	c, err := newClient(s.Connection, site, s.Check(site))
 	if err != nil {
 		return nil, err
@@ -42,7 +47,7 @@ func (s *SwitchSettings) OpenSwitch(site drivers.Site) (drivers.Switch, error) {
 	r := &router{
 		client: c, capabilities: can, inputs: newPortMap(), outputs: newPortMap(),
 		collide: collision.ByBand(site, can.Splits), writer: newWriter(can.SwitchTime),
-		maxIndex: cmp.Or(s.MaxIndex, defaultMaxIndex), ignoreOperStatus: s.IgnoreOperStatus,
+		maxIndex: cmp.Or(s.MaxIndex, defaultMaxIndex), ignoreOperStatus: s.IgnoreOperStatus, format: format,
 	}
 	for _, port := range site.Ports {
 		if port.In {

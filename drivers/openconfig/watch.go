@@ -62,7 +62,9 @@ func (c *client) subscribe(ctx context.Context, paths []*gpb.Path, changed func(
 	if err != nil {
 		return err
 	}
-	list := &gpb.SubscriptionList{Prefix: c.prefix(), Mode: gpb.SubscriptionList_STREAM, Encoding: c.encoding(), UpdatesOnly: true}
+	list := &gpb.SubscriptionList{
+		Prefix: c.prefix(), Mode: gpb.SubscriptionList_STREAM, Encoding: c.encoding(), UpdatesOnly: true, AllowAggregation: true,
+	}
 	for _, path := range paths {
 		list.Subscription = append(list.Subscription, &gpb.Subscription{Path: path, Mode: gpb.SubscriptionMode_ON_CHANGE})
 	}

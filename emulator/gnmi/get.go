@@ -5,7 +5,6 @@ import (
 	"time"
 
 	gpb "github.com/openconfig/gnmi/proto/gnmi"
-	"github.com/openconfig/ygot/ygot"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 )
@@ -46,17 +45,9 @@ func (d *Device) snapshot(request *gpb.GetRequest) ([]*gpb.Notification, error) 
 		}
 		updates := r.updates(sel)
 		if len(updates) == 0 {
-			name, _ := ygot.PathToString(pathTo(sel.node, keyOrWildcard(sel)))
-			return nil, status.Errorf(codes.NotFound, "no data at %s", name)
+			return nil, status.Errorf(codes.NotFound, "no data at %s", sel)
 		}
 		notifications[i] = &gpb.Notification{Timestamp: now, Prefix: replyPrefix(request.GetPrefix()), Update: updates}
 	}
 	return notifications, nil
-}
-
-func keyOrWildcard(sel selection) string {
-	if sel.keyed {
-		return sel.key
-	}
-	return "*"
 }

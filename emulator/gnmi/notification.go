@@ -12,22 +12,43 @@ func (id entryID) in(sel selection) bool {
 	return sel.reaches(id.list) && (!sel.keyed || sel.key == id.key)
 }
 
-// describe gives a notification for each entry whose selected leaves have changed.
+// describe gives a notification for each entry whose selected leaves have
+// changed. A client that allows it gets whole entries instead, all in one.
 func (s *subscriber) describe(c change, selections ...selection) []*gpb.Notification {
-	var notifications []*gpb.Notification
+	aggregate := s.list.GetAllowAggregation() && s.list.GetEncoding() == gpb.Encoding_JSON_IETF
+	whole := &gpb.Notification{Timestamp: c.at.UnixNano(), Prefix: replyPrefix(s.list.GetPrefix())}
+	notifications := []*gpb.Notification{whole}
 	for _, e := range c.edits {
-		n := &gpb.Notification{Timestamp: c.at.UnixNano(), Prefix: pathTo(e.list, e.key)}
-		n.Prefix.Target = s.list.GetPrefix().GetTarget()
-		if e.after == nil && slices.ContainsFunc(selections, func(sel selection) bool { return e.in(sel) && sel.holds(e.list) }) {
-			n.Prefix, n.Delete = replyPrefix(s.list.GetPrefix()), []*gpb.Path{{Elem: n.Prefix.Elem}}
-		} else {
+		path := pathTo(e.list, e.key)
+		all := slices.ContainsFunc(selections, func(sel selection) bool { return e.in(sel) && sel.holds(e.list) })
+		switch {
+		case all && e.after == nil:
+			whole.Delete = append(whole.Delete, path)
+		case all && aggregate && e.onlyWrites():
+			data, _ := renderer{encoding: gpb.Encoding_JSON_IETF}.top(e.list, e.after)
+			value := &gpb.TypedValue{Value: &gpb.TypedValue_JsonIetfVal{JsonIetfVal: data}}
+			whole.Update = append(whole.Update, &gpb.Update{Path: path, Val: value})
+		default:
+			path.Target = s.list.GetPrefix().GetTarget()
+			n := &gpb.Notification{Timestamp: whole.Timestamp, Prefix: path}
 			e.addLeaves(n, selections)
-		}
-		if len(n.Update)+len(n.Delete) > 0 {
 			notifications = append(notifications, n)
 		}
 	}
-	return notifications
+	return slices.DeleteFunc(notifications, func(n *gpb.Notification) bool { return len(n.Update)+len(n.Delete) == 0 })
+}
+
+// onlyWrites tells whether an edit changes some leaves and deletes none.
+func (e edit) onlyWrites() bool {
+	changed := false
+	for _, leaf := range e.list.leaves {
+		before, after := e.before.get(leaf), e.after.get(leaf)
+		if before != "" && after == "" {
+			return false
+		}
+		changed = changed || before != after
+	}
+	return changed
 }
 
 func (e edit) addLeaves(n *gpb.Notification, selections []selection) {

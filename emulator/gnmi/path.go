@@ -2,7 +2,9 @@ package gnmi
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	gpb "github.com/openconfig/gnmi/proto/gnmi"
 	"google.golang.org/grpc/codes"
@@ -18,6 +20,14 @@ type selection struct {
 	*node
 	key   string
 	keyed bool
+}
+
+func (sel selection) String() string {
+	if !sel.keyed {
+		return sel.node.String()
+	}
+	list := sel.list.String()
+	return fmt.Sprintf("%s[%s=%s]%s", list, sel.list.key.name, sel.key, strings.TrimPrefix(sel.node.String(), list))
 }
 
 // reaches tells whether a selection holds any part of a list.

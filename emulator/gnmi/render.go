@@ -6,6 +6,9 @@ import (
 	gpb "github.com/openconfig/gnmi/proto/gnmi"
 )
 
+// entrySize is room for the JSON of a usual media channel.
+const entrySize = 640
+
 // renderer writes the answer to a Get. Its user holds the store's lock.
 type renderer struct {
 	store    *store
@@ -69,7 +72,7 @@ func (r renderer) shows(leaf *node, entry *row) bool {
 
 // top renders the node that was asked for, and tells whether it has data.
 func (r renderer) top(n *node, entry *row) ([]byte, bool) {
-	out := make([]byte, 0, 512)
+	out := make([]byte, 0, entrySize)
 	if !r.wrapped || n.parent == nil {
 		return r.node(out, n, entry, "")
 	}
@@ -128,7 +131,7 @@ func (r renderer) list(out []byte, list *node) ([]byte, bool) {
 			continue
 		}
 		if entry.ietf == nil {
-			entry.ietf, _ = r.node(make([]byte, 0, 512), list, entry.row, list.module)
+			entry.ietf, _ = r.node(make([]byte, 0, entrySize), list, entry.row, list.module)
 		}
 		if i == 0 {
 			out = slices.Grow(out, len(entries)*(len(entry.ietf)+16))
