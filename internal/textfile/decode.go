@@ -47,7 +47,7 @@ func Read(path string) (*File, error) {
 }
 
 // Decode accepts UTF-8, UTF-16, UTF-32 and the encoding that an XML declaration
-// names. It reads other text as Windows-1252, with a warning.
+// names. It reads other bytes as Windows-1252, with a warning.
 func Decode(name string, data []byte) (*File, error) {
 	if len(data) > MaxSize {
 		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", name, MaxSize>>20)
@@ -56,11 +56,13 @@ func Decode(name string, data []byte) (*File, error) {
 		return nil, fmt.Errorf("%s: this is %s", name, kind)
 	}
 	f := &File{Name: name}
-	if from := f.encodingOf(data); from != nil {
+	if from := encodingOf(data); from != nil {
 		var err error
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
+	} else if !utf8.Valid(data) {
+		data = f.mendLegacyBytes(data)
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
 		return nil, fmt.Errorf("%s: this is not a text file: it holds NUL bytes", name)
@@ -103,8 +105,8 @@ func binaryKind(data []byte) string {
 
 var xmlDeclaration = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)`)
 
-// encodingOf returns nil for UTF-8.
-func (f *File) encodingOf(data []byte) encoding.Encoding {
+// encodingOf returns nil for UTF-8, and for text that does not tell.
+func encodingOf(data []byte) encoding.Encoding {
 	if wide := wideEncoding(data); wide != nil {
 		return wide
 	}
@@ -118,16 +120,24 @@ func (f *File) encodingOf(data []byte) encoding.Encoding {
 			return declared
 		}
 	}
-	line := 1
-	for text := range bytes.Lines(data) {
-		if !utf8.Valid(text) {
-			break
+	return nil
+}
+
+// mendLegacyBytes keeps what is UTF-8, since a file that two editors have saved can hold both.
+func (f *File) mendLegacyBytes(data []byte) []byte {
+	mended := make([]byte, 0, len(data))
+	for rest := data; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(rest[0])
+			if f.Warnings == nil {
+				f.Warnings = []string{f.Errorf(1+bytes.Count(mended, []byte("\n")),
+					"text that is not UTF-8 was read as Windows-1252; if names look wrong, save the file as UTF-8").Error()}
+			}
 		}
-		line++
+		mended, rest = utf8.AppendRune(mended, r), rest[size:]
 	}
-	f.Warnings = append(f.Warnings, fmt.Sprintf(
-		"%s:%d: the text is not UTF-8 and was read as Windows-1252; if names look wrong, save the file as UTF-8", f.Name, line))
-	return charmap.Windows1252
+	return mended
 }
 
 // wideEncoding knows UTF-16 and UTF-32 by a byte-order mark, and UTF-16 also by the zero bytes of ASCII.

@@ -191,4 +191,4 @@ func (t *Table) findDecimalMark() rune {
 }
 
 // String gives the row's cells for a message.
-func (r Row) String() string { return fmt.Sprintf("%.80q", strings.Join(r.Cells, " ")) }
+func (r Row) String() string { return fmt.Sprintf("%.80q", strings.Join(r.Cells, ", ")) }

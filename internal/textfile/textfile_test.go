@@ -38,6 +38,13 @@ func TestEveryEncodingGivesTheSameText(t *testing.T) {
 	}
 }
 
+func TestOneStrayByteSpoilsNothingElse(t *testing.T) {
+	f, err := textfile.Decode("f", []byte("Malmö\nV\xe4xj\xf6"))
+	if err != nil || f.Text != "Malmö\nVäxjö" || len(f.Warnings) != 1 || !strings.HasPrefix(f.Warnings[0], "f:2: ") {
+		t.Errorf("got %+v, %v", f, err)
+	}
+}
+
 func TestDeclaredEncodingIsObeyed(t *testing.T) {
 	f, err := textfile.Decode("f", []byte("<?xml version='1.0' encoding='ISO-8859-2'?><a>\xa3\xf3d\xbc</a>"))
 	if err != nil || !strings.Contains(f.Text, "Łódź") || f.Warnings != nil {

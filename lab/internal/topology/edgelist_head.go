@@ -69,6 +69,9 @@ func (d *draft) readPreamble(list *edgeList) {
 		}
 		d.warnf("the text above line %d was read as a title", list.Rows[0].Line)
 	}
+	if len(list.Rows) > 0 && isHalfHeader(list.Rows[0]) {
+		d.fail(placeOf(list.Rows[0]).Errorf("the header must name the columns of both ends of a link, such as from and to"))
+	}
 	list.readCounts()
 	d.checkExtraCells(list)
 }
@@ -101,6 +104,11 @@ func (d *draft) checkExtraCells(list *edgeList) {
 		d.fail(placeOf(row).Errorf("%s,%s may be one number with a decimal comma; write a point, or add a header that names the columns", row.Cells[2], row.Cells[3]))
 	}
 	d.warnf("without a header only two nodes and a length are read, so the rest of line %d and its like was not used", row.Line)
+}
+
+// isHalfHeader knows a header that names one end of a link and then its length.
+func isHalfHeader(row textfile.Row) bool {
+	return slices.Contains(slices.Concat(fromTitles, toTitles), textfile.Key(row.Cell(0))) && slices.Contains(lengthKeys, textfile.Key(row.Cell(1)))
 }
 
 func hasKnownTitle(row textfile.Row) bool {

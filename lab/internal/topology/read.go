@@ -96,7 +96,7 @@ func recognise(text string) format {
 	const linesSearched, longestSign = 200, 500
 	lines, keyed := 0, 0
 	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+		if line = strings.TrimSpace(line); line == "" || line[0] == '#' || strings.HasPrefix(line, "//") {
 			continue
 		}
 		line = line[:min(len(line), longestSign)]

@@ -7,7 +7,7 @@ import (
 )
 
 // ParseJSON reads one value. Like Python, which writes most topology files, it
-// takes NaN and Infinity; it also takes a trailing comma. Its error is an *Error.
+// takes NaN and Infinity; it also takes a trailing comma and // comments. Its error is an *Error.
 //
 // The YAML library cannot do this job: it refuses some JSON escapes, and
 // encoding/json gives no positions.
@@ -26,7 +26,7 @@ type jsonParser struct {
 	values int
 }
 
-// peek skips white space and returns the next byte, or 0 at the end.
+// peek skips white space and comments, and returns the next byte, or 0 at the end.
 func (p *jsonParser) peek() byte {
 	for ; p.rest != ""; p.rest = p.rest[1:] {
 		switch p.rest[0] {
@@ -34,6 +34,14 @@ func (p *jsonParser) peek() byte {
 			p.at = Position{p.at.Line + 1, 1}
 		case ' ', '\t', '\r':
 			p.at.Column++
+		case '/':
+			end := strings.IndexByte(p.rest, '\n')
+			if !strings.HasPrefix(p.rest, "//") {
+				return '/'
+			} else if end < 0 {
+				end = len(p.rest)
+			}
+			p.rest = p.rest[end-1:]
 		default:
 			return p.rest[0]
 		}
@@ -143,9 +151,9 @@ func (p *jsonParser) word(n *Node) error {
 		end = len(p.rest)
 	}
 	switch word := p.rest[:end]; {
-	case word == "null", word == "NaN", word == "Infinity", word == "-Infinity":
+	case word == "null":
 		n.Kind = Null
-	case word == "true", word == "false":
+	case word == "true", word == "false", word == "NaN", word == "Infinity", word == "-Infinity":
 		n.Text = word
 	case word != "" && strings.Trim(word, "0123456789+-.eE") == "":
 		n.Text = word
