@@ -52,6 +52,9 @@ func (b *builder) decode(key string, from *tree.Node, into any) {
 func (b *builder) build(file *labFile, root *tree.Node) {
 	l := b.lab
 	l.Name, l.TLS = cmp.Or(file.Name, l.Name), file.TLS
+	if file.Dir != "" {
+		l.Dir, l.dirGiven = l.Path(file.Dir), true
+	}
 	b.within(root, "version", valueOr(file.Version, formatVersion), 1, formatVersion)
 	if file.Name != "" {
 		b.checkName(root.Nearest("name"), "the lab's name", file.Name)

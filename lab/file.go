@@ -37,6 +37,7 @@ type labFile struct {
 	Schema  string            `yaml:"$schema" doc:"Where an editor finds the JSON Schema. It is not used otherwise."`
 	Version *int              `yaml:"version" doc:"The version of the file format."`
 	Name    string            `yaml:"name" doc:"The lab's name. The default is the file's."`
+	Dir     string            `yaml:"dir" doc:"The folder against which relative paths resolve. The default is the file's own."`
 	Grid    gridEntry         `yaml:"grid" doc:"The channels that every fibre carries."`
 	Policy  map[string]string `yaml:"policy" doc:"Default routing options, named like the flags of oxcctl connect."`
 	TLS     TLS               `yaml:"tls" doc:"Certificates for the controllers and their clients."`

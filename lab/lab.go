@@ -30,6 +30,8 @@ type Lab struct {
 	Warnings []string
 
 	index index
+	// dirGiven is set when the file named Dir, which is otherwise the file's own folder.
+	dirGiven bool
 }
 
 // TLS tells where the lab's certificates are.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -247,3 +248,26 @@ func TestAnyLabSurvivesWritingAndHasDistinctPorts(t *testing.T) {
 }
 
 func TestEveryKeySurvivesWriting(t *testing.T) { checkRoundTrip(t, parse(t, triangle)) }
+
+func TestRelativePathsHoldInACopyElsewhere(t *testing.T) {
+	home, elsewhere := t.TempDir(), filepath.Join(t.TempDir(), "copy.yaml")
+	for text, want := range map[string]string{
+		"{tls: {dir: pki}, nodes: [{name: A}]}":                    home,
+		"{dir: rack, nodes: [{name: A, store: a.db}]}":             filepath.Join(home, "rack"),
+		"nodes: [{name: A, switch: {driver: sample, address: x}}]": home,
+		"nodes: [{name: A}]":                                       filepath.Dir(elsewhere),
+	} {
+		l, err := lab.Parse(filepath.Join(home, "lab.yaml"), []byte(text), lab.Overrides{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkRoundTrip(t, l)
+		written, err := l.MarshalFor(elsewhere)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if copied, err := lab.Parse(elsewhere, written, lab.Overrides{}); err != nil || copied.Dir != want {
+			t.Errorf("%s: got %v from\n%s\nwant paths from %s", text, err, written, want)
+		}
+	}
+}

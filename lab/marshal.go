@@ -5,21 +5,49 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
+	"example.com/oxc/drivers"
 	"example.com/oxc/lab/internal/bind"
 	"example.com/oxc/lab/internal/tree"
 	"example.com/oxc/rwa"
 )
 
 // Marshal writes a lab file that loads as an equal lab, leaving out what goes
-// without saying. Relative paths are written as they are, so they hold only for a file in Dir.
-func (l *Lab) Marshal() ([]byte, error) {
+// without saying. Relative paths are written as they are; for a file in another folder use MarshalFor.
+func (l *Lab) Marshal() ([]byte, error) { return l.marshal(l.dirGiven) }
+
+// MarshalFor is Marshal for a file that will be at path. If relative paths
+// could lead astray from there, the file names Dir.
+func (l *Lab) MarshalFor(path string) ([]byte, error) {
+	folder, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return nil, err
+	}
+	return l.marshal(folder != l.Dir && (l.TLS.Dir != "" || slices.ContainsFunc(l.Nodes, Node.mayNameFiles)))
+}
+
+// mayNameFiles tells whether the node has a store, or a real device, whose secrets and certificates are in files.
+func (n Node) mayNameFiles() bool {
+	return n.Store != "" || n.Switch.addressed() || n.Monitor.addressed() ||
+		slices.ContainsFunc(n.Converters.Devices, func(d Device[drivers.ConverterSettings]) bool { return d.addressed() }) ||
+		slices.ContainsFunc(n.Clients, func(c Client) bool { return c.Laser.addressed() })
+}
+
+func (d *Device[S]) addressed() bool {
+	return d != nil && any(d.Settings) != nil && d.Settings.Addressed()
+}
+
+func (l *Lab) marshal(withDir bool) ([]byte, error) {
 	file := labFile{
 		Version: new(formatVersion), Name: l.Name, Policy: l.Policy, TLS: l.TLS,
 		Grid: gridEntry{&l.Grid.Channels, l.Grid.First, l.Grid.Spacing}, Links: l.linkEntries(),
+	}
+	if withDir {
+		file.Dir = l.Dir
 	}
 	for id := range l.Nodes {
 		entry, err := l.nodeEntry(rwa.NodeID(id))

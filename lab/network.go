@@ -86,7 +86,7 @@ func (l *Lab) Network() *rwa.Network {
 		pool := node.Converters
 		nodes[id] = rwa.Node{
 			Name: node.Name, Converters: pool.Count, Range: pool.Range, ConversionCost: pool.Cost, Conversions: pool.Table,
-			CanSplit: node.Switch.Settings == nil || node.Switch.Settings.Capabilities(l.Site(rwa.NodeID(id))).Splits,
+			CanSplit: node.Switch.Settings.Capabilities(l.Site(rwa.NodeID(id))).Splits,
 		}
 	}
 	links := make([]rwa.Link, 0, len(l.index.arcs))

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"maps"
 	"reflect"
+	"strings"
 
 	"example.com/oxc/lab/internal/bind"
 	"example.com/oxc/rwa"
@@ -65,7 +66,10 @@ func policySchema() bind.Schema {
 	properties := map[string]bind.Schema{}
 	for _, setting := range policy.Settings() {
 		properties[setting.Name] = bind.Text()
-		properties[setting.Name]["description"] = setting.Usage
+		properties[setting.Name]["description"] = strings.ReplaceAll(setting.Usage, "`", "")
+		if len(setting.Choices) > 0 {
+			properties[setting.Name]["enum"] = setting.Choices
+		}
 	}
 	return bind.Schema{"properties": properties, "additionalProperties": false}
 }

@@ -58,7 +58,7 @@ func newLabImportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		text, err := l.Marshal()
+		text, err := l.MarshalFor(output.path)
 		if err != nil {
 			return err
 		}

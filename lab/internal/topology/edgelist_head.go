@@ -2,13 +2,12 @@ package topology
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"example.com/oxc/internal/textfile"
 )
 
-// What stands above the rows of an edge list: titles, a header, or counts.
+// What stands above the rows of an edge list: titles and a header.
 
 var (
 	fromTitles = []string{"from", "source", "src", "fromnode", "sourcenode", "srcnode", "fromnodeid", "sourceid", "origin", "start", "aend", "endpoint1"}
@@ -18,13 +17,6 @@ var (
 		{"node1", "node2"}, {"nodea", "nodeb"}, {"nodea", "nodez"}, {"sitea", "siteb"}, {"sitea", "sitez"}, {"city1", "city2"}, {"u", "v"},
 	}
 )
-
-// counts is the numbers of nodes and of rows that a file declares, or 0.
-type counts struct {
-	nodes, links int
-	// oneLine is set if the two stand side by side.
-	oneLine bool
-}
 
 // readHeader takes the columns from a header that has the given titles for a link's ends, if there is one.
 func (d *draft) readHeader(list *edgeList, from, to []string, moreLengths ...string) bool {
@@ -154,94 +146,5 @@ func (list *edgeList) dataTest() func(textfile.Row) bool {
 			return isMeasured
 		}
 		return !numbered && (isMeasured || !measured && len(row.Cells) == len(last.Cells))
-	}
-}
-
-// readCounts takes the numbers of nodes and links from the top, on one line or on two.
-func (list *edgeList) readCounts() {
-	var single []int
-	for len(single) < 2 && len(list.Rows) > 1 && len(list.Rows[0].Cells) == 1 && isNodeNumber(list.Rows[0].Cells[0]) {
-		count, _ := nodeNumber(list.Rows[0].Cells[0])
-		single, list.Rows = append(single, count), list.Rows[1:]
-	}
-	switch {
-	case len(single) == 2:
-		list.counts = counts{nodes: single[0], links: single[1]}
-	case len(single) == 1 && single[0] != len(list.Rows):
-		list.counts = counts{nodes: single[0]}
-	case len(single) == 0 && list.startsWithCounts():
-		nodes, _ := nodeNumber(list.Rows[0].Cells[0])
-		links, _ := nodeNumber(list.Rows[0].Cells[1])
-		list.counts, list.Rows = counts{nodes, links, true}, list.Rows[1:]
-	}
-}
-
-// startsWithCounts tells "14 42" the counts from "14 42" the link.
-func (list *edgeList) startsWithCounts() bool {
-	if len(list.Rows) < 2 {
-		return false
-	}
-	first, rest := list.Rows[0], list.Rows[1:]
-	nodes, isCount := nodeNumber(first.Cell(0))
-	links, isAlsoCount := nodeNumber(first.Cell(1))
-	if len(first.Cells) != 2 || !isCount || !isAlsoCount {
-		return false
-	}
-	names, highest := map[string]bool{}, 0
-	for _, row := range rest {
-		for _, name := range []string{row.Cell(0), row.Cell(1)} {
-			number, _ := nodeNumber(name)
-			names[name], highest = true, max(highest, number)
-		}
-	}
-	if len(names) > nodes || highest > nodes && links != len(rest) {
-		return false
-	}
-	return links == len(rest) && (highest <= nodes || len(names) == nodes) ||
-		links > nodes+1 || links != nodes+1 && len(rest[0].Cells) > 2 || 2*links == len(rest)
-}
-
-// isArcList knows the .net files of the static RWA benchmark: both counts on one
-// line, no lengths, and arcs of which most have an opposite.
-func (list *edgeList) isArcList() bool {
-	if !list.counts.oneLine || len(list.Rows[0].Cells) != 2 {
-		return false
-	}
-	arcs, opposed := map[[2]string]bool{}, 0
-	for _, row := range list.Rows {
-		arcs[[2]string{row.Cell(0), row.Cell(1)}] = true
-		if arcs[[2]string{row.Cell(1), row.Cell(0)}] {
-			opposed += 2
-		}
-	}
-	return 2*opposed > len(list.Rows)
-}
-
-// addUnlinked adds the numbers that the count of nodes implies but no row has.
-func (c counts) addUnlinked(numbers map[int]bool, fromZero bool) {
-	first := 1
-	if numbers[0] || fromZero && !numbers[c.nodes] {
-		first = 0
-	}
-	for number := range numbers {
-		if number >= first+c.nodes {
-			return
-		}
-	}
-	for i := range c.nodes {
-		numbers[first+i] = true
-	}
-}
-
-func (d *draft) checkCounts(list *edgeList) {
-	c, rows := list.counts, len(list.Rows)
-	if c.nodes != 0 && c.nodes != len(d.Nodes) {
-		d.warnf("the file says that it has %d nodes, but its links name %d", c.nodes, len(d.Nodes))
-	}
-	if c.links != 0 && c.links != rows && 2*c.links != rows {
-		d.warnf("the file says that it has %d links, but it lists %d; is it whole?", c.links, rows)
-	}
-	if _, isNode := d.byID[strconv.Itoa(c.nodes)]; c.oneLine && isNode && c.links < c.nodes && len(list.Rows[0].Cells) == 2 {
-		d.warnf("the first line was read as the numbers of nodes and links; if it is a link, put a header such as \"from to\" above it")
 	}
 }

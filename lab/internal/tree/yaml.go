@@ -21,7 +21,7 @@ func ParseYAML(text string) (*Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return root, nil
 		} else if err != nil {
-			return nil, syntaxError(err)
+			return nil, syntaxError(err, text)
 		}
 		c := converter{anchors: map[*yaml.Node]anchor{}}
 		next, err := c.convert(document.Content[0], 1)
@@ -36,19 +36,34 @@ func ParseYAML(text string) (*Node, error) {
 	}
 }
 
-func syntaxError(err error) error {
+func syntaxError(err error, text string) error {
 	var load *yaml.LoadError
 	if !errors.As(err, &load) {
 		return Position{}.Errorf("not valid YAML: %v", err)
 	}
 	at := Position{load.Mark.Line, load.Mark.Column}
+	before, _, hasHardSpace := strings.Cut(text, "\u00a0")
+	hardSpaceLine := 1 + strings.Count(before, "\n")
 	switch {
+	case indentsWithTab(text, at.Line):
+		return at.Errorf("not valid YAML: this line is indented with a tab; use spaces")
+	case hasHardSpace && hardSpaceLine <= at.Line:
+		return at.Errorf("not valid YAML: %s; line %d has a no-break space, which YAML does not take for a space", load.Message, hardSpaceLine)
 	case strings.Contains(load.Message, "max depth"):
 		return CheckLimits(at, MaxDepth+1, 0)
 	case load.ContextMsg != "" && load.ContextMark.Line != 0 && load.ContextMark.Line != at.Line:
 		return at.Errorf("not valid YAML: %s (%s that starts on line %d)", load.Message, load.ContextMsg, load.ContextMark.Line)
 	}
 	return at.Errorf("not valid YAML: %s", load.Message)
+}
+
+func indentsWithTab(text string, number int) bool {
+	for line := range strings.Lines(text) {
+		if number--; number == 0 {
+			return strings.HasPrefix(strings.TrimLeft(line, " "), "\t")
+		}
+	}
+	return false
 }
 
 // anchor is a value that aliases may repeat, and how many values it stands for.
