@@ -1,0 +1,175 @@
+// Package check validates a finished plan against the network and the demands.
+// It shares no code with the planner, so that one mistake cannot hide in both.
+package check
+
+import (
+	"errors"
+	"fmt"
+
+	"example.com/oxc/rwa"
+)
+
+// Kind is what one wanted lightpath must be.
+type Kind struct {
+	Source, Destination rwa.NodeID
+	Duplex              bool
+	// Protect is "", "link" or "node".
+	Protect string
+}
+
+// Lightpath is a working route with any backup.
+type Lightpath struct {
+	Working rwa.Lightpath
+	// Backup is nil unless Protect is "link" or "node".
+	Backup  *rwa.Lightpath
+	Protect string
+}
+
+// Claim is a plan and what is said of it.
+type Claim struct {
+	Lightpaths []Lightpath
+	// Missing counts the wanted lightpaths that the plan admits it lacks.
+	Missing map[Kind]int
+	// Wavelengths is the number of different channels in use.
+	Wavelengths int
+	// Limit, if not 0, is the number of the highest channel that may be used.
+	Limit int
+}
+
+type slot struct {
+	link    rwa.LinkID
+	fiber   int
+	channel rwa.Channel
+}
+
+// ledger records what the lightpaths checked so far use.
+type ledger struct {
+	net        *rwa.Network
+	limit      int
+	user       map[slot]int
+	channels   map[rwa.Channel]bool
+	converters map[rwa.NodeID]int
+}
+
+// Plan returns the first way in which a claim is untrue, or nil.
+func Plan(net *rwa.Network, wanted map[Kind]int, claim Claim) error {
+	l := ledger{net, claim.Limit, map[slot]int{}, map[rwa.Channel]bool{}, map[rwa.NodeID]int{}}
+	balance := map[Kind]int{}
+	for i, p := range claim.Lightpaths {
+		if err := l.lightpath(i+1, p); err != nil {
+			return fmt.Errorf("lightpath %d %w", i+1, err)
+		}
+		balance[Kind{p.Working.Source, p.Working.Destinations[0], p.Working.Duplex, p.Protect}]++
+	}
+	for kind, count := range claim.Missing {
+		balance[kind] += max(count, 0)
+	}
+	for kind, count := range wanted {
+		balance[kind] -= count
+	}
+	for kind, extra := range balance {
+		if extra != 0 {
+			return fmt.Errorf("the lightpaths from %s to %s differ from the demands by %+d",
+				net.Nodes[kind.Source].Name, net.Nodes[kind.Destination].Name, extra)
+		}
+	}
+	if len(l.channels) != claim.Wavelengths {
+		return fmt.Errorf("it uses %d wavelengths, not %d", len(l.channels), claim.Wavelengths)
+	}
+	return nil
+}
+
+func (l *ledger) lightpath(number int, p Lightpath) error {
+	if err := l.route(number, &p.Working); err != nil {
+		return err
+	}
+	if (p.Backup != nil) != (p.Protect != "") {
+		return errors.New("must have a backup exactly if it is protected")
+	}
+	if p.Backup == nil {
+		return nil
+	}
+	if err := l.route(number, p.Backup); err != nil {
+		return fmt.Errorf("has a backup that %w", err)
+	}
+	if p.Backup.Source != p.Working.Source || p.Backup.Destinations[0] != p.Working.Destinations[0] || p.Backup.Duplex != p.Working.Duplex {
+		return errors.New("has a backup with other ends or directions")
+	}
+	for _, a := range p.Working.Hops {
+		for _, b := range p.Backup.Hops {
+			link := &l.net.Links[a.Link]
+			if b.Link == a.Link || b.Link == link.Reverse {
+				return fmt.Errorf("shares link %s with its backup", link.Name)
+			}
+			if p.Protect == "node" && link.To == l.net.Links[b.Link].To && link.To != p.Working.Destinations[0] {
+				return fmt.Errorf("shares node %s with its backup", l.net.Nodes[link.To].Name)
+			}
+		}
+	}
+	return nil
+}
+
+func (l *ledger) route(number int, p *rwa.Lightpath) error {
+	if len(p.Hops) == 0 || len(p.Destinations) != 1 {
+		return errors.New("must have hops and one destination")
+	}
+	at, conversions := p.Source, 0
+	for i, hop := range p.Hops {
+		if hop.Link < 0 || int(hop.Link) >= len(l.net.Links) || l.net.Links[hop.Link].From != at || hop.Parent != i-1 {
+			return fmt.Errorf("is broken at hop %d", i+1)
+		}
+		if err := l.take(number, slot{hop.Link, hop.Fiber, hop.Channel}, p.Duplex); err != nil {
+			return err
+		}
+		converter := 0
+		if i > 0 && hop.Channel != p.Hops[i-1].Channel {
+			conversions++
+			converter = conversions
+			if err := l.convert(at, p.Hops[i-1].Channel, hop.Channel, p.Duplex); err != nil {
+				return err
+			}
+		}
+		if hop.Converter != converter {
+			return fmt.Errorf("misnumbers its converters at hop %d", i+1)
+		}
+		at = l.net.Links[hop.Link].To
+	}
+	if at != p.Destinations[0] {
+		return fmt.Errorf("ends at %s, not at its destination", l.net.Nodes[at].Name)
+	}
+	return nil
+}
+
+func (l *ledger) take(number int, s slot, bothWays bool) error {
+	link := &l.net.Links[s.link]
+	switch {
+	case s.fiber < 0 || s.fiber >= link.Fibers:
+		return fmt.Errorf("uses fibre %d of link %s, which has %d", s.fiber+1, link.Name, link.Fibers)
+	case s.channel < 0, l.limit > 0 && s.channel.Number() > l.limit,
+		link.Allowed != nil && (int(s.channel) >= l.net.Channels || !link.Allowed.Has(s.channel)):
+		return fmt.Errorf("uses channel %d, which link %s does not allow", s.channel.Number(), link.Name)
+	case l.user[s] != 0:
+		return fmt.Errorf("meets lightpath %d on channel %d of link %s", l.user[s], s.channel.Number(), link.Name)
+	case bothWays && link.Reverse == rwa.NoLink:
+		return fmt.Errorf("is duplex on one-way link %s", link.Name)
+	}
+	l.user[s], l.channels[s.channel] = number, true
+	if bothWays {
+		return l.take(number, slot{link.Reverse, s.fiber, s.channel}, false)
+	}
+	return nil
+}
+
+func (l *ledger) convert(at rwa.NodeID, from, to rwa.Channel, bothWays bool) error {
+	node := &l.net.Nodes[at]
+	if _, ok := node.Convert(from, to); !ok {
+		return fmt.Errorf("converts channel %d to %d, which %s cannot do", from.Number(), to.Number(), node.Name)
+	}
+	if l.converters[at]++; l.converters[at] > node.Converters {
+		return fmt.Errorf("needs more than the %d converters of %s", node.Converters, node.Name)
+	}
+	if bothWays {
+		return l.convert(at, to, from, false)
+	}
+	return nil
+}
