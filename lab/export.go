@@ -4,8 +4,11 @@ import (
 	"bytes"
 	"encoding/xml"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
+
+	"example.com/oxc/rwa"
 )
 
 const graphMLHead = xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
@@ -19,46 +22,68 @@ const graphMLHead = xml.Header + `<graphml xmlns="http://graphml.graphdrawing.or
   <key id="km" for="edge" attr.name="km" attr.type="double"/>
   <key id="cost" for="edge" attr.name="cost" attr.type="double"/>
   <key id="fibers" for="edge" attr.name="fibers" attr.type="int"/>
+  <key id="oneway" for="edge" attr.name="oneway" attr.type="boolean"/>
 `
 
 // GraphML returns the topology for graph tools: names, coordinates, the sizes
 // of pools, and each link's length, cost and fibres. It holds no address or device.
+//
+// Few tools read a mixed graph, so a lab with a one-way link becomes a directed
+// graph in which each two-way link is two arcs.
 func (l *Lab) GraphML() []byte {
-	b := bytes.NewBufferString(graphMLHead)
-	data := func(key, value string) {
-		fmt.Fprintf(b, `<data key="%s">`, key)
-		_ = xml.EscapeText(b, []byte(value)) // writing to a buffer cannot fail
-		b.WriteString("</data>")
+	directed := slices.ContainsFunc(l.Links, func(link Link) bool { return link.OneWay })
+	w := graphMLWriter{bytes.NewBufferString(graphMLHead)}
+	if directed {
+		w.WriteString("  <graph edgedefault=\"directed\">\n    ")
+	} else {
+		w.WriteString("  <graph edgedefault=\"undirected\">\n    ")
 	}
-	b.WriteString("  <graph edgedefault=\"undirected\">\n    ")
-	data("name", l.Name)
-	for id, node := range l.Nodes {
-		fmt.Fprintf(b, "\n    <node id=\"n%d\">", id)
-		data("label", node.Name)
-		if p := node.Location; p != nil {
-			data("lat", decimal(p.Lat))
-			data("lon", decimal(p.Lon))
-		}
-		if p := node.Position; p != nil {
-			data("x", decimal(p.X))
-			data("y", decimal(p.Y))
-		}
-		data("converters", strconv.Itoa(node.Converters.Count))
-		b.WriteString("</node>")
+	w.data("name", l.Name)
+	for id := range l.Nodes {
+		w.node(id, &l.Nodes[id])
 	}
 	for _, link := range l.Links {
-		fmt.Fprintf(b, "\n    <edge source=\"n%d\" target=\"n%d\"", link.From, link.To)
-		if link.OneWay {
-			b.WriteString(` directed="true"`)
+		w.edge(link.From, link.To, &link)
+		if directed && !link.OneWay {
+			w.edge(link.To, link.From, &link)
 		}
-		b.WriteString(">")
-		data("km", decimal(link.Km))
-		data("cost", decimal(link.Cost))
-		data("fibers", strconv.Itoa(link.Fibers))
-		b.WriteString("</edge>")
 	}
-	b.WriteString("\n  </graph>\n</graphml>\n")
-	return b.Bytes()
+	w.WriteString("\n  </graph>\n</graphml>\n")
+	return w.Bytes()
+}
+
+type graphMLWriter struct{ *bytes.Buffer }
+
+func (w graphMLWriter) data(key, value string) {
+	fmt.Fprintf(w, `<data key="%s">`, key)
+	_ = xml.EscapeText(w, []byte(value)) // writing to a buffer cannot fail
+	w.WriteString("</data>")
+}
+
+func (w graphMLWriter) node(id int, node *Node) {
+	fmt.Fprintf(w, "\n    <node id=\"n%d\">", id)
+	w.data("label", node.Name)
+	if p := node.Location; p != nil {
+		w.data("lat", decimal(p.Lat))
+		w.data("lon", decimal(p.Lon))
+	}
+	if p := node.Position; p != nil {
+		w.data("x", decimal(p.X))
+		w.data("y", decimal(p.Y))
+	}
+	w.data("converters", strconv.Itoa(node.Converters.Count))
+	w.WriteString("</node>")
+}
+
+func (w graphMLWriter) edge(from, to rwa.NodeID, link *Link) {
+	fmt.Fprintf(w, "\n    <edge source=\"n%d\" target=\"n%d\">", from, to)
+	w.data("km", decimal(link.Km))
+	w.data("cost", decimal(link.Cost))
+	w.data("fibers", strconv.Itoa(link.Fibers))
+	if link.OneWay {
+		w.data("oneway", "true")
+	}
+	w.WriteString("</edge>")
 }
 
 // DOT returns a drawing of the topology for Graphviz. A node with converters has a double outline.

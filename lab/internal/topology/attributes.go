@@ -142,6 +142,9 @@ func (d *draft) linkFrom(item *tree.Node, s sense) Link {
 		Position: item.Position, sense: s,
 		Km: d.number(item, lengthKeys...), Cost: d.number(item, "cost"), Fibers: d.integer(item, fiberKeys...),
 	}
+	if isTrue(item.Get("oneway")) {
+		link.sense = oneWay
+	}
 	if link.Km == nil {
 		link.Km = d.number(item, "weight")
 		d.usedWeights = d.usedWeights || link.Km != nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -64,18 +63,8 @@ func placeOf(row textfile.Row) tree.Position { return tree.Position{Line: row.Li
 // addListedNodes adds the nodes that the rows name, and maps each spelling to its node's id.
 func (d *draft) addListedNodes(list *edgeList, fromZero bool) map[string]string {
 	ids, order := d.spellings(list)
-	numbers, numbered := map[int]bool{}, true
-	for _, id := range order {
-		number, ok := nodeNumber(id)
-		numbers[number], numbered = true, numbered && ok && strconv.Itoa(number) == id
-	}
-	if numbered {
-		list.counts.addUnlinked(numbers, fromZero)
-		order = nil
-		for _, number := range slices.Sorted(maps.Keys(numbers)) {
-			order = append(order, strconv.Itoa(number))
-		}
-	} else if !slices.ContainsFunc(order, func(id string) bool { _, ok := nodeNumber(id); return !ok }) {
+	if !slices.ContainsFunc(order, func(id string) bool { return !isNodeNumber(id) }) {
+		order = append(order, list.counts.unlinked(order, fromZero)...)
 		slices.SortStableFunc(order, func(a, b string) int {
 			x, _ := nodeNumber(a)
 			y, _ := nodeNumber(b)

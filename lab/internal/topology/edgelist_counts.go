@@ -75,20 +75,28 @@ func opposed(rows []textfile.Row) int {
 	return count
 }
 
-// addUnlinked adds the numbers that the count of nodes implies but no row has.
-func (c counts) addUnlinked(numbers map[int]bool, fromZero bool) {
+// unlinked returns the numbered nodes that the count implies but no row names.
+// They count from 1, unless a row has node 0 or the format is known to start there.
+func (c counts) unlinked(linked []string, fromZero bool) []string {
+	has, highest := map[int]bool{}, 0
+	for _, id := range linked {
+		number, _ := nodeNumber(id)
+		has[number], highest = true, max(highest, number)
+	}
 	first := 1
-	if numbers[0] || fromZero && !numbers[c.nodes] {
+	if has[0] || fromZero && highest < c.nodes {
 		first = 0
 	}
-	for number := range numbers {
-		if number >= first+c.nodes {
-			return
+	if highest >= first+c.nodes {
+		return nil
+	}
+	var ids []string
+	for number := first; number < first+c.nodes; number++ {
+		if !has[number] {
+			ids = append(ids, strconv.Itoa(number))
 		}
 	}
-	for i := range c.nodes {
-		numbers[first+i] = true
-	}
+	return ids
 }
 
 func (d *draft) checkCounts(list *edgeList) {
