@@ -4,6 +4,6 @@ package lab
 import (
 	_ "example.com/oxc/drivers/finisar"    // registers "finisar"
 	_ "example.com/oxc/drivers/itla"       // registers "itla"
-	_ "example.com/oxc/drivers/openconfig" // gNMI
+	_ "example.com/oxc/drivers/openconfig" // registers "openconfig"
 	_ "example.com/oxc/drivers/polatis"    // registers "polatis"
 )

@@ -26,6 +26,13 @@ type transponder struct {
 // frequencies are those of a transponder's channels, in their order. Zero is dark.
 type frequencies [2]rwa.Frequency
 
+// reading is what a transponder says of itself.
+type reading struct {
+	config, state frequencies
+	// stray is set if the laser gives power although it has no frequency.
+	stray bool
+}
+
 // OpenConverter returns a converter that is also a drivers.Prober.
 func (s *ConverterSettings) OpenConverter(site drivers.Site) (drivers.Converter, error) {
 	c, err := newClient(s.Connection, site, s.Check(site))
@@ -44,8 +51,8 @@ func (t *transponder) TuneTime() time.Duration { return t.writer.limit }
 func (t *transponder) Close() error { return t.writer.close(t.client) }
 
 func (t *transponder) Read(ctx context.Context) (drivers.Tuning, error) {
-	_, state, err := t.read(ctx)
-	return drivers.Tuning{Out: t.band(state[0]), In: t.band(state[1])}, err
+	now, err := t.read(ctx)
+	return drivers.Tuning{Out: t.band(now.state[0]), In: t.band(now.state[1])}, err
 }
 
 func (t *transponder) band(centre rwa.Frequency) rwa.Band {
@@ -55,32 +62,39 @@ func (t *transponder) band(centre rwa.Frequency) rwa.Band {
 	return rwa.Band{Centre: centre, Width: t.site.Grid.Spacing}
 }
 
-func (t *transponder) read(ctx context.Context) (config, state frequencies, err error) {
+func (t *transponder) read(ctx context.Context) (reading, error) {
 	var paths []*gpb.Path
 	for _, name := range t.channels {
 		paths = append(paths, t.componentPath(name, "optical-channel"))
 	}
 	found, err := t.get(ctx, paths...)
 	if err != nil {
-		return config, state, err
+		return reading{}, err
 	}
+	var now reading
 	for i, name := range t.channels {
-		channel := found.find([]byte(name))
-		if channel == nil {
-			return frequencies{}, frequencies{}, fmt.Errorf("%s has no optical channel %q", t.Address, name)
-		}
-		configured, configErr := channel.frequency(configFrequency)
-		live, stateErr := channel.frequency(stateFrequency)
-		off, powerErr := channel.below(outputPower, defaultDarkBelow)
-		if err := errors.Join(configErr, stateErr, powerErr); err != nil {
-			return frequencies{}, frequencies{}, fmt.Errorf("%s: unreadable optical channel: %w", t.Address, err)
-		}
-		config[i] = rwa.Frequency(configured)
-		if transmitter := i == 0; !transmitter || !off {
-			state[i] = rwa.Frequency(live)
+		if err := now.take(i, found.find([]byte(name))); err != nil {
+			return reading{}, fmt.Errorf("%s: optical channel %q: %w", t.Address, name, err)
 		}
 	}
-	return config, state, nil
+	return now, nil
+}
+
+// take believes the transmitter's output power, where it is given, over its frequency.
+func (r *reading) take(i int, channel *record) error {
+	if channel == nil {
+		return errors.New("the device says nothing of it")
+	}
+	config, configErr := channel.frequency(configFrequency)
+	state, stateErr := channel.frequency(stateFrequency)
+	off, powerErr := channel.below(outputPower, defaultDarkBelow)
+	r.config[i], r.state[i] = rwa.Frequency(config), rwa.Frequency(state)
+	if transmitter := i == 0; transmitter && off {
+		r.state[i] = 0
+	} else if transmitter {
+		r.stray = state == 0 && channel[outputPower] != nil
+	}
+	return errors.Join(configErr, stateErr, powerErr)
 }
 
 func (t *transponder) Tune(ctx context.Context, to drivers.Tuning) error {
@@ -95,26 +109,30 @@ func (t *transponder) Tune(ctx context.Context, to drivers.Tuning) error {
 }
 
 func (t *transponder) tune(ctx context.Context, want frequencies) error {
-	config, state, err := t.read(ctx)
-	if err != nil || config == want && state == want {
+	goal := reading{config: want, state: want}
+	now, err := t.read(ctx)
+	if err != nil || now == goal {
 		return err
 	}
-	if config != want {
+	if now.config != want {
 		if err := t.write(ctx, want); err != nil {
 			return err
 		}
 	}
 	err = t.writer.await(ctx, func() (bool, error) {
-		config, state, err = t.read(ctx)
-		return config == want && state == want, err
+		now, err = t.read(ctx)
+		return now == goal, err
 	})
+	if err != nil || now == goal {
+		return err
+	}
 	for i, name := range t.channels {
-		if err == nil && (state[i] != want[i] || config[i] != want[i]) {
-			err = fmt.Errorf("%s: optical channel %q should be %s, but after %s it is set to be %s and is %s",
-				t.Address, name, tuned(want[i]), t.TuneTime(), tuned(config[i]), tuned(state[i]))
+		if now.state[i] != want[i] || now.config[i] != want[i] {
+			return fmt.Errorf("%s: optical channel %q should be %s, but after %s it is set to be %s and is %s",
+				t.Address, name, tuned(want[i]), t.TuneTime(), tuned(now.config[i]), tuned(now.state[i]))
 		}
 	}
-	return err
+	return fmt.Errorf("%s: optical channel %q still gives power at frequency 0", t.Address, t.channels[0])
 }
 
 func tuned(f rwa.Frequency) string {

@@ -145,8 +145,8 @@ func (r *router) probePorts(ctx context.Context) drivers.Finding {
 
 func (t *transponder) Probe(ctx context.Context) []drivers.Finding {
 	return t.probe(ctx, func(ctx context.Context) drivers.Finding {
-		_, state, err := t.read(ctx)
-		return modelFinding(terminalModule, "an optical channel, "+tuned(state[0]), err)
+		now, err := t.read(ctx)
+		return modelFinding(terminalModule, "an optical channel, "+tuned(now.state[0]), err)
 	})
 }
 

@@ -72,6 +72,7 @@ func cannedSwitch(t *testing.T, c openconfig.Connection, notification string) (d
 const (
 	tablePath   = `elem {name: "wavelength-router"} elem {name: "media-channels"}`
 	channelPath = tablePath + ` elem {name: "channel" key {key: "index" value: "7"}}`
+	optical     = `elem {name: "components"} elem {name: "component" key {key: "name" value: "OCH-1"}} elem {name: "optical-channel"}`
 	// published is 50 GHz at 193.1 THz as RFC 7951 and the model have it.
 	published = `{"openconfig-wavelength-router:index": 7,
 		"openconfig-wavelength-router:config": {"index": 7, "name": "oxc", "admin-status": "ENABLED",
@@ -124,7 +125,6 @@ func TestWritesThePublishedForms(t *testing.T) {
 }
 
 func TestTunesWithAScalarUpdate(t *testing.T) {
-	const optical = `elem {name: "components"} elem {name: "component" key {key: "name" value: "OCH-1"}} elem {name: "optical-channel"}`
 	c, sets := cannedDevice(t, openconfig.Connection{}, update(optical,
 		`{"config": {"frequency": "193775000"}, "state": {"frequency": "193775000", "output-power": {"instant": "-5"}}}`))
 	driver := must((&openconfig.ConverterSettings{Connection: c, Transmitter: "OCH-1", TuneTime: 1}).OpenConverter(drivertest.Site()))
@@ -140,6 +140,21 @@ func TestTunesWithAScalarUpdate(t *testing.T) {
 		if got := <-sets; !proto.Equal(got, parse(new(gpb.SetRequest), want)) {
 			t.Errorf("sent %v, want %s", got, want)
 		}
+	}
+}
+
+func TestALasersPowerOutweighsItsFrequency(t *testing.T) {
+	for state, to := range map[string]rwa.Band{
+		`"frequency": "193100000", "output-power": {"instant": "-40"}`: seven.Band,
+		`"frequency": "0", "output-power": {"instant": "-5"}`:          {},
+	} {
+		body := fmt.Sprintf(`{"config": {"frequency": "%d"}, "state": {%s}}`, int64(to.Centre), state)
+		c, _ := cannedDevice(t, openconfig.Connection{}, update(optical, body))
+		driver := must((&openconfig.ConverterSettings{Connection: c, Transmitter: "OCH-1", TuneTime: 1}).OpenConverter(drivertest.Site()))
+		if driver.Tune(t.Context(), drivers.Tuning{Out: to}) == nil {
+			t.Errorf("%s passes for %v", body, to)
+		}
+		driver.Close()
 	}
 }
 

@@ -7,6 +7,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"example.com/oxc/drivers"
 )
 
@@ -44,7 +47,11 @@ func (s Source) Read(dir string) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%s-file: %w", s.Key, err)
 	}
-	value := strings.TrimRight(strings.TrimPrefix(string(data), "\ufeff"), "\r\n")
+	// Windows tools write a byte-order mark, and some write UTF-16.
+	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
+		return "", fmt.Errorf("%s-file: %w", s.Key, err)
+	}
+	value := strings.TrimRight(string(data), "\r\n")
 	if value == "" {
 		return "", fmt.Errorf("%s-file: %s is empty", s.Key, Path(dir, s.File))
 	}
