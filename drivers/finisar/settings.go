@@ -29,50 +29,33 @@ const (
 
 // Settings is a node's switch entry in the lab file.
 type Settings struct {
-	// WSS has the module of each output port. An output with none cannot be reached.
-	WSS map[string]WSS `yaml:"wss,omitempty"`
-	// Inputs gives the module port, from 1, at which each of the node's inputs arrives.
-	Inputs map[string]int `yaml:"inputs,omitempty"`
+	WSS    map[string]WSS `yaml:"wss,omitempty" doc:"The module of each output port. An output with none cannot be reached."`
+	Inputs map[string]int `yaml:"inputs,omitempty" doc:"The module port, from 1, at which each input of the node arrives."`
 
-	// Slice is the modules' slice width, which they cannot be asked for.
-	Slice rwa.Frequency `yaml:"slice,omitempty"`
-	// BandStart is the lower edge of slice 1, and defaults to 191.325THz.
-	BandStart rwa.Frequency `yaml:"band-start,omitempty"`
-	// FixedGrid, if given, runs the modules on their own 50 or 100 GHz grid instead of slices.
-	FixedGrid *FixedGrid `yaml:"fixed-grid,omitempty"`
+	Slice     rwa.Frequency `yaml:"slice,omitempty" doc:"The modules' slice width, such as 12.5GHz, which they cannot be asked for."`
+	BandStart rwa.Frequency `yaml:"band-start,omitempty" doc:"The lower edge of slice 1. Default 191.325THz."`
+	FixedGrid *FixedGrid    `yaml:"fixed-grid,omitempty" doc:"Runs the modules on their own 50 or 100 GHz grid instead of slices."`
 
-	// Baud defaults to 115200.
-	Baud int `yaml:"baud,omitempty"`
-	// Checksum chooses the checksummed form of the protocol.
-	Checksum bool `yaml:"checksum,omitempty"`
-	// Batch is the most channels that one command routes. Zero means no limit.
-	Batch int `yaml:"batch,omitempty"`
-	// Timeout bounds the wait for the reply to a query, and defaults to 2s.
-	Timeout time.Duration `yaml:"timeout,omitempty"`
-	// SwitchTime bounds one change, and defaults to 5s.
-	SwitchTime time.Duration `yaml:"switch-time,omitempty"`
-	// Settle is the least time that a change is taken to need, since a module
-	// may answer before its optics have moved. Nil means 1s.
-	Settle *time.Duration `yaml:"settle,omitempty"`
+	Baud       int            `yaml:"baud,omitempty" doc:"Default 115200."`
+	Checksum   bool           `yaml:"checksum,omitempty" doc:"Use the checksummed form of the protocol."`
+	Batch      int            `yaml:"batch,omitempty" doc:"The most channels that one command routes. Default: no limit."`
+	Timeout    time.Duration  `yaml:"timeout,omitempty" doc:"Bound on the wait for the reply to a query. Default 2s."`
+	SwitchTime time.Duration  `yaml:"switch-time,omitempty" doc:"The longest that a change takes. Default 5s."`
+	Settle     *time.Duration `yaml:"settle,omitempty" doc:"The least time that a change is taken to need, since OK may come before the optics have moved. Default 1s."`
 }
 
 // WSS is the module that serves one output port.
 type WSS struct {
-	// Address is a serial port, or tcp://HOST:PORT for a terminal server.
-	Address string `yaml:"address,omitempty"`
-	// Inputs replaces Settings.Inputs for this module.
-	Inputs map[string]int `yaml:"inputs,omitempty"`
-	// Attenuation, in dB, is for each channel that ChannelAttenuation lacks.
-	Attenuation float64 `yaml:"attenuation,omitempty"`
-	// ChannelAttenuation is in dB, by the lab's channel number.
-	ChannelAttenuation map[int]float64 `yaml:"channel-attenuation,omitempty"`
+	Address            string          `yaml:"address,omitempty" doc:"A serial port, or tcp://HOST:PORT for a terminal server. Without it the module is emulated."`
+	Inputs             map[string]int  `yaml:"inputs,omitempty" doc:"Replaces the node's inputs for this module."`
+	Attenuation        float64         `yaml:"attenuation,omitempty" doc:"In dB, for every channel that channel-attenuation lacks."`
+	ChannelAttenuation map[int]float64 `yaml:"channel-attenuation,omitempty" doc:"In dB, by the lab's channel number."`
 }
 
 // FixedGrid ties a module's fixed channel numbers to frequencies, which differs between models.
 type FixedGrid struct {
-	// Number is a channel as the module counts, and Centre is its frequency.
-	Number int           `yaml:"number"`
-	Centre rwa.Frequency `yaml:"centre"`
+	Number int           `yaml:"number" doc:"A channel, as the module counts."`
+	Centre rwa.Frequency `yaml:"centre" doc:"The frequency of that channel."`
 }
 
 // Addressed tells whether the settings name a device.

@@ -24,16 +24,11 @@ const (
 
 // Settings is a laser's entry in the lab file.
 type Settings struct {
-	// Address is a serial port, or tcp://HOST:PORT for a terminal server.
-	Address string `yaml:"address,omitempty"`
-	// Baud defaults to 9600.
-	Baud int `yaml:"baud,omitempty"`
-	// Power is the output in dBm. Nil leaves the laser's own setting.
-	Power *float64 `yaml:"power,omitempty"`
-	// Timeout bounds the wait for each reply, and defaults to 1s.
-	Timeout time.Duration `yaml:"timeout,omitempty"`
-	// TuneTime bounds one tuning, and defaults to 40s.
-	TuneTime time.Duration `yaml:"tune-time,omitempty"`
+	Address  string        `yaml:"address,omitempty" doc:"A serial port, or tcp://HOST:PORT for a terminal server. Without it the laser is emulated."`
+	Baud     int           `yaml:"baud,omitempty" doc:"Default 9600."`
+	Power    *float64      `yaml:"power,omitempty" doc:"Output power in dBm. Default: the laser's own setting."`
+	Timeout  time.Duration `yaml:"timeout,omitempty" doc:"Bound on the wait for each reply. Default 1s."`
+	TuneTime time.Duration `yaml:"tune-time,omitempty" doc:"The longest that tuning takes. Default 40s."`
 }
 
 // Addressed tells whether the settings name a device.

@@ -28,53 +28,39 @@ const (
 
 // Settings is a node's switch entry in the lab file.
 type Settings struct {
-	// Address is HOST or HOST:PORT. The port defaults to 161.
-	Address string `yaml:"address,omitempty"`
+	Address string `yaml:"address,omitempty" doc:"HOST or HOST:PORT of the SNMP agent. Default port 161. Without it the switch is emulated."`
 
-	// CommunityFile or CommunityEnv holds a v2c community that may write.
-	CommunityFile string `yaml:"community-file,omitempty"`
-	CommunityEnv  string `yaml:"community-env,omitempty"`
+	CommunityFile string `yaml:"community-file,omitempty" doc:"File that holds a v2c community that may write."`
+	CommunityEnv  string `yaml:"community-env,omitempty" doc:"Environment variable that holds the community."`
 
-	// User chooses v3, always with authentication and privacy.
-	User string `yaml:"user,omitempty"`
-	// Auth is md5, sha (the default), sha224, sha256, sha384 or sha512.
-	Auth             string `yaml:"auth,omitempty"`
-	AuthPasswordFile string `yaml:"auth-password-file,omitempty"`
-	AuthPasswordEnv  string `yaml:"auth-password-env,omitempty"`
-	// Privacy is des, aes (the default), aes192, aes256, aes192c or aes256c.
-	Privacy             string `yaml:"privacy,omitempty"`
-	PrivacyPasswordFile string `yaml:"privacy-password-file,omitempty"`
-	PrivacyPasswordEnv  string `yaml:"privacy-password-env,omitempty"`
+	User                string `yaml:"user,omitempty" doc:"The v3 user, always with authentication and privacy."`
+	Auth                string `yaml:"auth,omitempty" doc:"md5, sha (the default), sha224, sha256, sha384 or sha512."`
+	AuthPasswordFile    string `yaml:"auth-password-file,omitempty" doc:"File that holds the authentication password."`
+	AuthPasswordEnv     string `yaml:"auth-password-env,omitempty" doc:"Environment variable that holds the authentication password."`
+	Privacy             string `yaml:"privacy,omitempty" doc:"des, aes (the default), aes192, aes256, aes192c or aes256c."`
+	PrivacyPasswordFile string `yaml:"privacy-password-file,omitempty" doc:"File that holds the privacy password."`
+	PrivacyPasswordEnv  string `yaml:"privacy-password-env,omitempty" doc:"Environment variable that holds the privacy password."`
 
-	// Traps is the HOST:PORT on this machine to which the switch sends its traps.
-	Traps string `yaml:"traps,omitempty"`
+	Traps string `yaml:"traps,omitempty" doc:"HOST:PORT on the controller's machine to which the switch sends traps."`
 
-	// Ports tells how each of the node's ports is wired. One that is left out cannot be reached.
-	Ports map[string]Wiring `yaml:"ports,omitempty"`
-	// DarkBelow is the power in dBm under which a fibre counts as cut. Nil means -40.
-	DarkBelow *float64 `yaml:"dark-below,omitempty"`
+	Ports     map[string]Wiring `yaml:"ports,omitempty" doc:"How each port of the node is wired. One that is left out cannot be reached."`
+	DarkBelow *float64          `yaml:"dark-below,omitempty" doc:"A sense port with less power, in dBm, counts as cut. Default -40."`
 
-	// Batch is the most variables in one request, and defaults to 50.
-	Batch int `yaml:"batch,omitempty"`
-	// Timeout bounds the wait for a reply, and defaults to 3s. A request is sent twice at most.
-	Timeout time.Duration `yaml:"timeout,omitempty"`
-	// SwitchTime bounds the wait for a change to show in the table, and defaults to 10s.
-	SwitchTime time.Duration `yaml:"switch-time,omitempty"`
-	// Settle is the least time that a change is taken to need. Nil means 50ms.
-	Settle *time.Duration `yaml:"settle,omitempty"`
+	Batch      int            `yaml:"batch,omitempty" doc:"The most variables in one request. Default 50."`
+	Timeout    time.Duration  `yaml:"timeout,omitempty" doc:"Bound on the wait for a reply. A request is sent twice at most. Default 3s."`
+	SwitchTime time.Duration  `yaml:"switch-time,omitempty" doc:"The longest that a change takes to show in the table. Default 10s."`
+	Settle     *time.Duration `yaml:"settle,omitempty" doc:"The least time that a change is taken to need. Default 50ms."`
 }
 
 // Wiring gives the fibre ports behind one of the node's ports, as the switch's
-// SNMP table numbers them: on an NxM switch the outputs start at N+1.
+// SNMP table numbers them: on an NxM switch the outputs start at N+1. A
+// converter has one each way for all channels, and so may a client, which then
+// carries one signal at a time.
 type Wiring struct {
-	// In and Out have one fibre port for each channel. A converter has just one
-	// for all channels, and so may a client, which then carries one signal at a time.
-	In  Numbers `yaml:"in,omitempty"`
-	Out Numbers `yaml:"out,omitempty"`
-	// Channels lists the channels that are wired, if not all are.
-	Channels Numbers `yaml:"channels,omitempty"`
-	// Sense is a fibre port with a power monitor that receives this line's supervisory light.
-	Sense int `yaml:"sense,omitempty"`
+	In       Numbers `yaml:"in,omitempty" doc:"The fibre port of each channel coming in, such as 1-8."`
+	Out      Numbers `yaml:"out,omitempty" doc:"The fibre port of each channel going out."`
+	Channels Numbers `yaml:"channels,omitempty" doc:"The channels that are wired, if not all are."`
+	Sense    int     `yaml:"sense,omitempty" doc:"A fibre port with a power monitor that receives this line's supervisory light."`
 }
 
 // Addressed tells whether the settings name a device.

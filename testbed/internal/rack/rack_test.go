@@ -101,11 +101,6 @@ func (r running) wantFault(kind emulator.FindingKind, node string) {
 func forEachFamily(t *testing.T, test func(running)) {
 	for _, name := range []string{"gnmi", "snmp", "serial", "mixed"} {
 		t.Run(name, func(t *testing.T) {
-			for _, p := range driverCycles[name] {
-				if families[p.switches].startSwitch == nil || families[p.lasers].startLaser == nil {
-					t.Skipf("%v cannot be emulated here", p)
-				}
-			}
 			t.Parallel()
 			test(runLab(t, threeInLine, Options{Drivers: name}))
 		})
