@@ -164,7 +164,7 @@ func (d *draft) warnOfGaps() {
 	linked := make([]bool, len(d.Nodes))
 	for _, link := range d.Links {
 		linked[link.From], linked[link.To] = true, true
-		if link.Km == nil && !(d.Nodes[link.From].located() && d.Nodes[link.To].located()) {
+		if link.Km == nil && (!d.Nodes[link.From].located() || !d.Nodes[link.To].located()) {
 			unmeasured = append(unmeasured, d.linkName(link))
 		}
 	}
