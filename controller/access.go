@@ -3,7 +3,6 @@ package controller
 import (
 	"context"
 	"fmt"
-	"net"
 	"slices"
 	"strings"
 
@@ -40,7 +39,7 @@ func checkPlaintext(cfg *Config) error {
 		addresses = append(addresses, cfg.Address(neighbour))
 	}
 	for _, address := range addresses {
-		if host, _, _ := net.SplitHostPort(address); !loopback.Host(host) {
+		if !loopback.Address(address) {
 			return fmt.Errorf("plain text is allowed only on loopback, and %s is not", address)
 		}
 	}

@@ -3,5 +3,8 @@ package loopback
 
 import "net"
 
-// Host tells whether a host name or IP address is loopback. It looks nothing up.
-func Host(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }
+// Address tells whether a host:port is on loopback. It looks nothing up.
+func Address(address string) bool {
+	host, _, _ := net.SplitHostPort(address)
+	return host == "localhost" || net.ParseIP(host).IsLoopback()
+}

@@ -1,0 +1,164 @@
+// Package supervisor lets one process run an emulated lab and others command it.
+//
+// The process listens on loopback and writes its address and a token to a file
+// in the lab's folder that only its user can read.
+package supervisor
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+
+	"example.com/oxc/emulator"
+	"example.com/oxc/testbed"
+)
+
+const contactFile = "oxcemu.json"
+
+// contact is the content of the contact file.
+type contact struct {
+	Address string `json:"address"`
+	Token   string `json:"token"`
+	PID     int    `json:"pid"`
+}
+
+// order is the body of a request.
+type order struct {
+	Nodes   []string `json:"nodes,omitempty"`
+	Recover bool     `json:"recover,omitempty"`
+	Fault   string   `json:"fault,omitempty"`
+}
+
+// Server takes commands for the lab in one folder.
+type Server struct {
+	path   string
+	token  string
+	http   *http.Server
+	bed    atomic.Pointer[testbed.Testbed]
+	stop   context.CancelFunc
+	closed chan struct{}
+}
+
+// Claim makes this process the one that runs the lab in dir. The context that it returns ends when `down` is asked for.
+func Claim(ctx context.Context, dir string) (*Server, context.Context, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, nil, err
+	}
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, nil, err
+	}
+	s := &Server{path: filepath.Join(dir, contactFile), token: rand.Text(), closed: make(chan struct{})}
+	ctx, s.stop = context.WithCancel(ctx)
+	s.http = &http.Server{Handler: s, ReadHeaderTimeout: 10 * time.Second}
+	go func() { _ = s.http.Serve(listener) }()
+	if err := s.publish(ctx, dir, contact{listener.Addr().String(), s.token, os.Getpid()}); err != nil {
+		s.stop()
+		return nil, nil, errors.Join(err, s.http.Close())
+	}
+	return s, ctx, nil
+}
+
+// publish writes the contact file, in place of one whose process is gone.
+func (s *Server) publish(ctx context.Context, dir string, c contact) error {
+	if err := Vacant(ctx, dir); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(s.path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("another lab is just starting in %s", dir)
+	} else if err != nil {
+		return err
+	}
+	return errors.Join(json.NewEncoder(file).Encode(c), file.Close())
+}
+
+// Vacant fails if a lab runs in dir, and clears away the contact file of one that has died.
+func Vacant(ctx context.Context, dir string) error {
+	path := filepath.Join(dir, contactFile)
+	if _, err := os.Stat(path); err != nil {
+		return nil
+	}
+	if _, err := NewClient(dir).Ready(ctx); !errors.Is(err, ErrNoLab) {
+		return fmt.Errorf("a lab is already running in %s; stop it with `oxcemu down`, or choose another --dir", dir)
+	}
+	return os.Remove(path)
+}
+
+// Serve starts to take commands for a lab that is ready.
+func (s *Server) Serve(bed *testbed.Testbed) { s.bed.Store(bed) }
+
+// Close gives up the folder, and lets `down` return. Call it once the lab has stopped.
+func (s *Server) Close() error {
+	s.stop()
+	err := os.Remove(s.path)
+	close(s.closed)
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	_ = s.http.Shutdown(ctx)
+	return err
+}
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte("Bearer "+s.token)) != 1 {
+		http.Error(w, "wrong token", http.StatusUnauthorized)
+		return
+	}
+	var o order
+	err := json.NewDecoder(http.MaxBytesReader(w, r.Body, 1<<16)).Decode(&o)
+	var result any
+	if err == nil {
+		result, err = s.carryOut(r.Context(), r.URL.Path, o)
+	}
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusConflict)
+		return
+	}
+	_ = json.NewEncoder(w).Encode(result)
+}
+
+func (s *Server) carryOut(ctx context.Context, verb string, o order) (any, error) {
+	bed := s.bed.Load()
+	o.Nodes = append(o.Nodes, "", "")
+	switch {
+	case verb == "/ready":
+		return bed != nil, nil
+	case verb == "/down":
+		s.stop()
+		<-s.closed
+		return nil, nil
+	case bed == nil:
+		return nil, errors.New("the lab is still starting")
+	}
+	switch verb {
+	case "/trace":
+		return bed.Trace(ctx)
+	case "/cut":
+		return nil, bed.Cut(o.Nodes[0], o.Nodes[1])
+	case "/repair":
+		return nil, bed.Repair(o.Nodes[0], o.Nodes[1])
+	case "/kill":
+		return nil, bed.Kill(o.Nodes[0])
+	case "/start":
+		return nil, bed.Restart(ctx, o.Nodes[0], o.Recover)
+	case "/reboot":
+		return nil, bed.Reboot(o.Nodes[0])
+	case "/fault":
+		fault, err := emulator.ParseFault(o.Fault)
+		if err != nil {
+			return nil, err
+		}
+		return nil, bed.Inject(o.Nodes[0], fault)
+	}
+	return nil, fmt.Errorf("the running lab does not know %s", verb)
+}

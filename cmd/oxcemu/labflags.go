@@ -1,0 +1,73 @@
+package main
+
+import (
+	"cmp"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/cmd/internal/daemon"
+	"example.com/oxc/cmd/internal/supervisor"
+	"example.com/oxc/testbed"
+)
+
+func init() {
+	commands = append(commands, func() *cobra.Command {
+		cmd := daemon.Command()
+		cmd.Hidden = true
+		return cmd
+	})
+}
+
+// emulation holds the flags that say how to run a lab.
+type emulation struct {
+	options   testbed.Options
+	processes bool
+}
+
+func emulationFlags(cmd *cobra.Command, drivers string, processes bool) *emulation {
+	e := &emulation{}
+	flags := cmd.Flags()
+	flags.StringVar(&e.options.Drivers, "drivers", drivers, "emulate every switch as `gnmi|snmp|serial|mixed`, whatever the lab says")
+	flags.DurationVar(&e.options.SwitchTime, "switch-time", 0, "how long switches take to switch and lasers to tune, such as 50ms")
+	flags.BoolVar(&e.options.Paced, "paced", false, "make serial devices as slow as their baud rate")
+	flags.BoolVar(&e.processes, "processes", processes, "give each controller a process of its own")
+	return e
+}
+
+// in returns the options for a lab in dir.
+func (e *emulation) in(dir string) (o testbed.Options, err error) {
+	o = e.options
+	o.Dir = dir
+	switch {
+	case !slices.Contains([]string{"", "gnmi", "snmp", "serial", "mixed"}, o.Drivers):
+		return o, cli.Usagef("--drivers must be gnmi, snmp, serial or mixed, not %q", o.Drivers)
+	case o.SwitchTime < 0:
+		return o, cli.Usagef("--switch-time must not be negative")
+	case e.processes:
+		o.Command, err = daemonCommand()
+	}
+	return o, err
+}
+
+// daemonCommand returns the oxcd beside this program, or else this program standing in for it.
+func daemonCommand() ([]string, error) {
+	if self, err := os.Executable(); err == nil {
+		if beside, err := exec.LookPath(filepath.Join(filepath.Dir(self), "oxcd")); err == nil {
+			return []string{beside}, nil
+		}
+	}
+	self, err := supervisor.Self()
+	return []string{self, "oxcd"}, err
+}
+
+// dirFlag gives a command --dir, for a lab that is running.
+func dirFlag(cmd *cobra.Command) func() string {
+	dir := cmd.Flags().String("dir", "", "the `folder` of the running lab (default $OXC_DIR, else a per-user folder)")
+	_ = cmd.MarkFlagDirname("dir")
+	return func() string { return cmp.Or(*dir, cli.DefaultDir()) }
+}

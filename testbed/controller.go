@@ -1,0 +1,177 @@
+package testbed
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"sync"
+	"time"
+
+	"example.com/oxc/api"
+	"example.com/oxc/internal/fleet"
+	"example.com/oxc/internal/signaling"
+	"example.com/oxc/node"
+	"example.com/oxc/rwa"
+)
+
+// readyWithin bounds the wait for a controller on a very busy machine.
+const readyWithin = 2 * time.Minute
+
+// controller is a node's controller, in this process or in one of its own.
+type controller struct {
+	bed  *Testbed
+	id   rwa.NodeID
+	name string
+
+	mu sync.Mutex
+	// reserved keeps the address until the first start.
+	reserved net.Listener
+	// run is nil while the controller is stopped.
+	run *run
+}
+
+// run is one life of a controller.
+type run struct {
+	stop func() error
+	// ended is closed when a process has exited; why then explains it.
+	ended chan struct{}
+	why   func() string
+}
+
+func (c *controller) start(ctx context.Context, rebuild bool) (err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.run.alive() || ctx.Err() != nil {
+		return ctx.Err()
+	}
+	listener := c.reserved
+	c.reserved = nil
+	if c.bed.options.Command != nil {
+		if listener != nil {
+			_ = listener.Close()
+		}
+		c.run, err = c.spawn(rebuild)
+		return err
+	}
+	n, err := node.Start(c.bed.lab, c.name, node.Options{Recover: rebuild, Listener: listener, Network: c.bed.network, Log: c.bed.logs.shared})
+	if err == nil {
+		c.run = &run{stop: n.Close}
+	}
+	return err
+}
+
+func (c *controller) spawn(rebuild bool) (*run, error) {
+	log, err := c.bed.logs.open("node-" + fileName(c.name))
+	if err != nil {
+		return nil, err
+	}
+	defer log.Close()
+	command := c.bed.options.Command
+	cmd := exec.Command(command[0], append(slices.Clone(command[1:]), "--lab", filepath.Join(c.bed.options.Dir, labFile), "--node", c.name)...)
+	if rebuild {
+		cmd.Args = append(cmd.Args, "--recover")
+	}
+	cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = log, log, diesWithParent()
+	if err := cmd.Start(); err != nil {
+		return nil, fmt.Errorf("start the controller of %s: %w", c.name, err)
+	}
+	r := &run{ended: make(chan struct{}), why: func() string { return lastWords(log.Name()) }}
+	r.stop = func() error {
+		_ = cmd.Process.Kill() // fails only if the process has exited
+		<-r.ended
+		return nil
+	}
+	go func() {
+		_ = cmd.Wait()
+		close(r.ended)
+	}()
+	return r, nil
+}
+
+func (r *run) alive() bool {
+	if r == nil {
+		return false
+	}
+	select {
+	case <-r.ended:
+		return false
+	default:
+		return true
+	}
+}
+
+func (c *controller) current() *run {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.run
+}
+
+func (c *controller) stop() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.reserved != nil {
+		_ = c.reserved.Close()
+	}
+	r := c.run
+	if c.run, c.reserved = nil, nil; r == nil {
+		return nil
+	}
+	return r.stop()
+}
+
+// neighbours returns those that run here now.
+func (c *controller) neighbours() (running []*controller) {
+	for _, id := range signaling.Neighbours(c.bed.network, c.id) {
+		if neighbour := c.bed.controllers[id]; neighbour != nil && neighbour.current().alive() {
+			running = append(running, neighbour)
+		}
+	}
+	return running
+}
+
+// awaitReady waits until the controller has a session with each neighbour that runs here, or is stopped.
+func (c *controller) awaitReady(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, readyWithin)
+	defer cancel()
+	lacks := ctx.Err()
+	for r := c.current(); r != nil; r = c.current() {
+		if !r.alive() {
+			if c.current() != r {
+				continue
+			}
+			return fmt.Errorf("the controller of %s has exited:\n%s", c.name, r.why())
+		}
+		err := c.ready(ctx)
+		if ctx.Err() != nil {
+			return fmt.Errorf("the controller of %s is not ready: %w", c.name, cmp.Or(lacks, ctx.Err()))
+		}
+		if lacks = err; lacks == nil {
+			break
+		}
+		pause(ctx)
+	}
+	return nil
+}
+
+func (c *controller) ready(ctx context.Context) error {
+	status, err := fleet.Call(c.bed.fleet, c.id, func(client *api.Client) (*api.NodeStatus, error) {
+		return client.Status(ctx, &api.StatusRequest{})
+	})
+	if err != nil {
+		return err
+	}
+	running := c.neighbours()
+	for _, neighbour := range status.Neighbours {
+		if !neighbour.Up && slices.ContainsFunc(running, func(c *controller) bool { return c.name == neighbour.Name }) {
+			return fmt.Errorf("it has no session with %s: %s", neighbour.Name, neighbour.Problem)
+		}
+	}
+	if status.State != "serving" && len(running) == len(status.Neighbours) {
+		return fmt.Errorf("it is %s", status.State)
+	}
+	return nil
+}

@@ -1,0 +1,97 @@
+package testbed
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"example.com/oxc/internal/atomicfile"
+	"example.com/oxc/internal/pki"
+	"example.com/oxc/lab"
+	"example.com/oxc/rwa"
+)
+
+const (
+	labFile = "lab.yaml"
+	// marker tells a testbed's folder from one in which the same names are the user's.
+	marker    = ".oxcemu"
+	labHeader = "# Written by oxcemu for the lab that runs now, and removed when it stops.\n"
+	operator  = "admin"
+)
+
+// generated holds what a running lab keeps in its folder, beside the logs.
+var generated = []string{labFile, "pki", "secrets", "state", "tty"}
+
+// claimDir makes dir ready for a new lab. It overwrites nothing that an earlier one did not write.
+func claimDir(dir string) error {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	if !exists(filepath.Join(dir, marker)) {
+		for _, name := range append(slices.Clone(generated), logDir) {
+			if path := filepath.Join(dir, name); exists(path) {
+				return fmt.Errorf("%s is in the way, and no emulated lab wrote it; choose another folder", path)
+			}
+		}
+	}
+	return errors.Join(
+		clearDir(dir), os.RemoveAll(filepath.Join(dir, logDir)),
+		os.WriteFile(filepath.Join(dir, marker), []byte("An emulated lab replaces the files that it keeps in this folder.\n"), 0o600))
+}
+
+func clearDir(dir string) (err error) {
+	for _, name := range generated {
+		err = errors.Join(err, os.RemoveAll(filepath.Join(dir, name)))
+	}
+	return err
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// placeControllers gives an address and a store to each controller that runs here.
+func (t *Testbed) placeControllers() error {
+	for id := range t.lab.Nodes {
+		entry := &t.lab.Nodes[id]
+		if entry.Address != "" && entry.Switch.Settings.Addressed() {
+			continue
+		}
+		listener, err := net.Listen("tcp", cmp.Or(entry.Listen, entry.Address, "127.0.0.1:0"))
+		if err != nil {
+			return fmt.Errorf("node %s cannot serve: %w", entry.Name, err)
+		}
+		entry.Address = cmp.Or(entry.Address, listener.Addr().String())
+		entry.Store = filepath.Join(t.options.Dir, "state", fileName(entry.Name)+".db")
+		t.controllers[id] = &controller{bed: t, id: rwa.NodeID(id), name: entry.Name, reserved: listener}
+	}
+	return nil
+}
+
+func fileName(node string) string { return url.QueryEscape(node) }
+
+// issueCertificates makes those that the lab lacks, under its own authority if it names one.
+func (t *Testbed) issueCertificates() error {
+	t.lab.TLS.Dir = t.lab.Path(cmp.Or(t.lab.TLS.Dir, filepath.Join(t.options.Dir, "pki")))
+	_, err := pki.Complete(t.lab.TLS.Dir, t.lab, operator)
+	return err
+}
+
+// writeLab writes the lab file and returns it as read back, which is what a controller in its own process gets.
+func (t *Testbed) writeLab() (*lab.Lab, error) {
+	text, err := t.lab.Marshal()
+	if err != nil {
+		return nil, err
+	}
+	path := filepath.Join(t.options.Dir, labFile)
+	if err := atomicfile.Write(path, append([]byte(labHeader), text...), 0o600); err != nil {
+		return nil, err
+	}
+	return lab.Load(path, lab.Overrides{})
+}

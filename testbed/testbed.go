@@ -1,0 +1,236 @@
+// Package testbed runs a whole emulated lab: its devices, the fibres between
+// them, and a controller for each node. The controllers reach their devices
+// through the real drivers and each other through gRPC, all on loopback.
+package testbed
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/oxc/api"
+	"example.com/oxc/emulator"
+	"example.com/oxc/internal/audit"
+	"example.com/oxc/internal/fleet"
+	"example.com/oxc/lab"
+	"example.com/oxc/rwa"
+	"example.com/oxc/testbed/internal/rack"
+)
+
+// startAtOnce is how many controllers start side by side.
+const startAtOnce = 8
+
+// Options says how to run a lab.
+type Options struct {
+	// Dir takes the lab file, certificates, stores and logs. It is made if need be.
+	Dir string
+	// Drivers is gnmi, snmp, serial or mixed. Empty keeps those that the lab names.
+	Drivers string
+	// SwitchTime is how long switches take to switch, and lasers to tune.
+	SwitchTime time.Duration
+	// Paced makes serial devices as slow as their baud rate.
+	Paced bool
+	// Command, if not nil, is oxcd and any leading arguments. Each controller then gets a process of its own.
+	Command []string
+}
+
+// Testbed is a running lab. It is safe for concurrent use.
+type Testbed struct {
+	options Options
+	lab     *lab.Lab
+	network *rwa.Network
+	rack    *rack.Rack
+	fleet   *fleet.Fleet
+	logs    *logs
+	// controllers has nil for a node whose controller runs elsewhere.
+	controllers []*controller
+}
+
+// Start emulates the devices of a lab that have no address, starts the
+// controllers, and returns when they have all met their neighbours. It takes
+// l over, fills in addresses and credentials, and writes it to Dir/lab.yaml.
+//
+// A node that has both a controller address and a real switch is left to its own oxcd.
+func Start(ctx context.Context, l *lab.Lab, o Options) (_ *Testbed, err error) {
+	if o.Dir == "" {
+		return nil, errors.New("a testbed needs a folder")
+	}
+	if o.Dir, err = filepath.Abs(o.Dir); err != nil {
+		return nil, err
+	}
+	if err := claimDir(o.Dir); err != nil {
+		return nil, err
+	}
+	t := &Testbed{options: o, lab: l, controllers: make([]*controller, len(l.Nodes))}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, t.Close())
+		}
+	}()
+	if err := t.prepare(); err != nil {
+		return nil, err
+	}
+	if err := t.eachController(func(c *controller) error { return c.start(ctx, false) }); err != nil {
+		return nil, err
+	}
+	return t, t.eachController(func(c *controller) error { return c.awaitReady(ctx) })
+}
+
+func (t *Testbed) prepare() (err error) {
+	if t.logs, err = openLogs(t.options.Dir); err != nil {
+		return err
+	}
+	if err := t.placeControllers(); err != nil {
+		return err
+	}
+	o := t.options
+	if t.rack, err = rack.Start(t.lab, rack.Options{Dir: o.Dir, Drivers: o.Drivers, SwitchTime: o.SwitchTime, Paced: o.Paced}); err != nil {
+		return err
+	}
+	if err := t.issueCertificates(); err != nil {
+		return err
+	}
+	if t.lab, err = t.writeLab(); err != nil {
+		return err
+	}
+	t.network = t.lab.Network()
+	t.fleet, err = fleet.Open(t.lab, fleet.Access{})
+	return err
+}
+
+func (t *Testbed) eachController(do func(*controller) error) error {
+	var all errgroup.Group
+	all.SetLimit(startAtOnce)
+	for _, c := range t.controllers {
+		if c != nil {
+			all.Go(func() error { return do(c) })
+		}
+	}
+	return all.Wait()
+}
+
+// Close stops the controllers and devices, and removes all that Start wrote but the logs.
+func (t *Testbed) Close() error {
+	var err error
+	if t.fleet != nil {
+		err = t.fleet.Close()
+	}
+	err = errors.Join(err, t.eachController((*controller).stop))
+	if t.rack != nil {
+		err = errors.Join(err, t.rack.Close())
+	}
+	return errors.Join(err, t.logs.close(), clearDir(t.options.Dir))
+}
+
+// Lab returns the lab as it runs, with its addresses. Do not change it.
+func (t *Testbed) Lab() *lab.Lab { return t.lab }
+
+// Client returns an operator's connection to a node. The testbed closes it.
+func (t *Testbed) Client(node string) (*api.Client, error) {
+	id, err := t.lab.FindNode(node)
+	if err != nil {
+		return nil, err
+	}
+	return t.fleet.Client(id)
+}
+
+// Trace follows the light through device state alone.
+func (t *Testbed) Trace(ctx context.Context) (emulator.Trace, error) { return t.rack.Trace(ctx) }
+
+// Cut breaks the fibres between two nodes, both ways.
+func (t *Testbed) Cut(a, b string) error { return t.rack.Cut(a, b) }
+
+// Repair undoes Cut.
+func (t *Testbed) Repair(a, b string) error { return t.rack.Repair(a, b) }
+
+// Reboot restarts a node's switch, which comes back empty.
+func (t *Testbed) Reboot(node string) error { return t.rack.Reboot(node) }
+
+// Inject makes the emulated devices of a node misbehave. The zero Fault heals them.
+func (t *Testbed) Inject(node string, fault emulator.Fault) error { return t.rack.Inject(node, fault) }
+
+// Writes counts the writes that a node's emulated devices have received.
+func (t *Testbed) Writes(node string) int { return t.rack.Writes(node) }
+
+// Kill stops a node's controller at once, with SIGKILL if it has a process of its own.
+func (t *Testbed) Kill(node string) error {
+	c, err := t.controller(node)
+	if err != nil {
+		return err
+	}
+	return c.stop()
+}
+
+// Restart starts a killed controller, and returns when it serves and has met
+// its running neighbours. With rebuild it recovers its store from them.
+func (t *Testbed) Restart(ctx context.Context, node string, rebuild bool) error {
+	c, err := t.controller(node)
+	if err != nil {
+		return err
+	}
+	if err := c.start(ctx, rebuild); err != nil {
+		return err
+	}
+	for _, c := range append(c.neighbours(), c) {
+		if err := c.awaitReady(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *Testbed) controller(node string) (*controller, error) {
+	id, err := t.lab.FindNode(node)
+	if err != nil {
+		return nil, err
+	}
+	if t.controllers[id] == nil {
+		return nil, fmt.Errorf("the controller of %s runs elsewhere, and is left alone", t.lab.Nodes[id].Name)
+	}
+	return t.controllers[id], nil
+}
+
+// Check waits until the lab is at rest with every rule holding: store, switch
+// and neighbours agree, every lightpath is up, and the light is where they
+// say. If ctx ends first, the error lists what was still wrong.
+func (t *Testbed) Check(ctx context.Context) error {
+	wrong := ctx.Err()
+	for {
+		findings, err := t.check(ctx)
+		if ctx.Err() != nil {
+			return errors.Join(wrong, ctx.Err())
+		}
+		for _, finding := range findings {
+			err = errors.Join(err, errors.New(finding.String()))
+		}
+		if wrong = err; wrong == nil {
+			return nil
+		}
+		pause(ctx)
+	}
+}
+
+func (t *Testbed) check(ctx context.Context) ([]audit.Finding, error) {
+	inspections, missing := t.fleet.Inspect(ctx)
+	if len(missing) > 0 {
+		return nil, missing[0]
+	}
+	var lightpaths []*api.Lightpath
+	for _, inspection := range inspections {
+		lightpaths = append(lightpaths, inspection.Lightpaths...)
+	}
+	trace, err := t.rack.Trace(ctx)
+	return append(audit.Check(inspections), audit.CheckLight(lightpaths, trace)...), err
+}
+
+// pause is the wait between two looks at a condition.
+func pause(ctx context.Context) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(10 * time.Millisecond):
+	}
+}
