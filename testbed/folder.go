@@ -21,11 +21,10 @@ const (
 	// marker tells a testbed's folder from one in which the same names are the user's.
 	marker    = ".oxcemu"
 	labHeader = "# Written by oxcemu for the lab that runs now, and removed when it stops.\n"
-	operator  = "admin"
 )
 
 // generated holds what a running lab keeps in its folder, beside the logs.
-var generated = []string{labFile, "pki", "secrets", "state", "tty"}
+var generated = []string{labFile, "pki", "secrets", "serial", "state"}
 
 // claimDir makes dir ready for a new lab. It overwrites nothing that an earlier one did not write.
 func claimDir(dir string) error {
@@ -79,17 +78,16 @@ func fileName(node string) string { return url.QueryEscape(node) }
 // issueCertificates makes those that the lab lacks, under its own authority if it names one.
 func (t *Testbed) issueCertificates() error {
 	t.lab.TLS.Dir = t.lab.Path(cmp.Or(t.lab.TLS.Dir, filepath.Join(t.options.Dir, "pki")))
-	_, err := pki.Complete(t.lab.TLS.Dir, t.lab, operator)
-	return err
+	return pki.Complete(t.lab.TLS.Dir, t.lab, 0)
 }
 
 // writeLab writes the lab file and returns it as read back, which is what a controller in its own process gets.
 func (t *Testbed) writeLab() (*lab.Lab, error) {
-	text, err := t.lab.Marshal()
+	path := filepath.Join(t.options.Dir, labFile)
+	text, err := t.lab.MarshalFor(path)
 	if err != nil {
 		return nil, err
 	}
-	path := filepath.Join(t.options.Dir, labFile)
 	if err := atomicfile.Write(path, append([]byte(labHeader), text...), 0o600); err != nil {
 		return nil, err
 	}

@@ -111,22 +111,30 @@ func (c *checker) add(kind Kind, n *node, lightpath, format string, args ...any)
 }
 
 func (c *checker) checkHealth(n *node) {
-	if n.Status.GetState() != "serving" {
-		c.add(Unhealthy, n, "", "the node is %s", n.Status.GetState())
+	for _, problem := range Problems(n.Status, func(neighbour string) bool { return c.nodes[neighbour] != nil }) {
+		c.add(Unhealthy, n, "", "%s", problem)
 	}
-	if problem := n.Status.GetStoreError(); problem != "" {
-		c.add(Unhealthy, n, "", "the store cannot be written: %s", problem)
+}
+
+// Problems lists what a node says is wrong with it. Of its neighbours only those that are expected to be up count.
+func Problems(status *api.NodeStatus, expected func(neighbour string) bool) (problems []string) {
+	if status.GetState() != "serving" {
+		problems = append(problems, "the node is "+status.GetState())
 	}
-	for _, device := range n.Status.GetDevices() {
+	if problem := status.GetStoreError(); problem != "" {
+		problems = append(problems, "the store cannot be written: "+problem)
+	}
+	for _, device := range status.GetDevices() {
 		if device.Problem != "" {
-			c.add(Unhealthy, n, "", "device %s fails: %s", device.Name, device.Problem)
+			problems = append(problems, fmt.Sprintf("device %s fails: %s", device.Name, device.Problem))
 		}
 	}
-	for _, neighbour := range n.Status.GetNeighbours() {
-		if !neighbour.Up && c.nodes[neighbour.Name] != nil {
-			c.add(Unhealthy, n, "", "it has no session with %s: %s", neighbour.Name, cmp.Or(neighbour.Problem, "not connected yet"))
+	for _, neighbour := range status.GetNeighbours() {
+		if !neighbour.Up && expected(neighbour.Name) {
+			problems = append(problems, fmt.Sprintf("no session with %s: %s", neighbour.Name, cmp.Or(neighbour.Problem, "not connected yet")))
 		}
 	}
+	return problems
 }
 
 // Owners finds the channels and converters of a node that two lightpaths hold. That must never be, even in passing.
@@ -172,7 +180,7 @@ func (c *checker) checkDevices(n *node) {
 	for _, got := range n.CrossConnects {
 		if x := describe.ParseCrossConnect(got); got.Foreign {
 			finding := c.add(Foreign, n, "", "the switch has %s, which is not ours", x)
-			finding.CrossConnect, finding.Name = got, fmt.Sprintf("%s:%s:%s:%g", n.name, x.In, x.Out, x.Band.Centre.THz())
+			finding.CrossConnect, finding.Name = got, fmt.Sprintf("%s:%s:%s:%s", n.name, x.In, x.Out, x.Band.Centre)
 		}
 	}
 }

@@ -5,9 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"example.com/oxc/api"
 	"example.com/oxc/internal/audit"
-	"example.com/oxc/rwa"
 )
 
 // Audit checks the network, and changes nothing. The nodes cannot be read at
@@ -41,14 +39,4 @@ func (f *Fleet) look(ctx context.Context) []audit.Finding {
 		findings = append(findings, audit.Finding{Kind: audit.Unreachable, Node: failure.Node, Message: failure.Message})
 	}
 	return append(findings, audit.Check(inspections)...)
-}
-
-// Repair has a node remove the given foreign cross-connects, read its devices, and put back what is missing.
-func (f *Fleet) Repair(ctx context.Context, node rwa.NodeID, foreign []*api.CrossConnect) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*inspectTime)
-	defer cancel()
-	_, err := Call(f, node, func(c *api.Client) (*api.RepairResponse, error) {
-		return c.Repair(ctx, &api.RepairRequest{RemoveForeign: foreign})
-	})
-	return err
 }

@@ -2,6 +2,8 @@ package fleet
 
 import (
 	"context"
+	"errors"
+	"io"
 	"slices"
 
 	"example.com/oxc/api"
@@ -53,4 +55,21 @@ func (f *Fleet) Inspect(ctx context.Context) ([]*api.Inspection, []*Error) {
 	return Each(ctx, f, inspectTime, func(ctx context.Context, c *api.Client) (*api.Inspection, error) {
 		return c.Inspect(ctx, &api.InspectRequest{})
 	})
+}
+
+// Backup copies a node's store to w.
+func (f *Fleet) Backup(ctx context.Context, node rwa.NodeID, w io.Writer) error {
+	_, err := Call(f, node, func(c *api.Client) (any, error) {
+		stream, err := c.Backup(ctx, &api.BackupRequest{})
+		for err == nil {
+			var chunk *api.BackupChunk
+			if chunk, err = stream.Recv(); errors.Is(err, io.EOF) {
+				return nil, nil
+			} else if err == nil {
+				_, err = w.Write(chunk.Data)
+			}
+		}
+		return nil, err
+	})
+	return err
 }

@@ -44,6 +44,9 @@ func caKeyFile(dir string) string { return filepath.Join(dir, "ca.key") }
 // Ensure opens the authority in dir, making it first if there is none.
 func Ensure(dir string) (*Authority, error) {
 	if _, err := os.Stat(CAFile(dir)); errors.Is(err, fs.ErrNotExist) {
+		if exists(caKeyFile(dir)) {
+			return nil, fmt.Errorf("%s has an authority's key but no ca.crt; put that back, or remove the key to start afresh", dir)
+		}
 		if err := os.MkdirAll(dir, 0o700); err != nil {
 			return nil, err
 		}
@@ -97,33 +100,27 @@ func (a *Authority) Issue(role Role, name string, hosts ...string) (certFile, ke
 
 // write signs a certificate with issuer, or with its own key if issuer is nil.
 func write(template *x509.Certificate, issuer *tls.Certificate, certFile, keyFile string) error {
-	key, err := ensureKey(keyFile)
-	if err != nil {
-		return err
+	var public any
+	if old, err := readCertificate(certFile); err == nil && issuer != nil {
+		public = old.PublicKey // its key may have moved to its holder
+	} else {
+		key, err := newKey(keyFile)
+		if err != nil {
+			return err
+		}
+		if public = key.Public(); issuer == nil {
+			issuer = &tls.Certificate{Leaf: template, PrivateKey: key}
+		}
 	}
 	template.NotBefore = time.Now().Add(-clockSkew)
-	if issuer == nil {
-		issuer = &tls.Certificate{Leaf: template, PrivateKey: key}
-	}
-	der, err := x509.CreateCertificate(rand.Reader, template, issuer.Leaf, key.Public(), issuer.PrivateKey)
+	der, err := x509.CreateCertificate(rand.Reader, template, issuer.Leaf, public, issuer.PrivateKey)
 	if err != nil {
 		return err
 	}
 	return atomicfile.Write(certFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der}), 0o644)
 }
 
-func ensureKey(file string) (*ecdsa.PrivateKey, error) {
-	text, err := os.ReadFile(file)
-	if err == nil {
-		block, _ := pem.Decode(text)
-		if block == nil {
-			return nil, fmt.Errorf("%s holds no key", file)
-		}
-		return x509.ParseECPrivateKey(block.Bytes)
-	}
-	if !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
-	}
+func newKey(file string) (*ecdsa.PrivateKey, error) {
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	if err != nil {
 		return nil, err

@@ -1,42 +1,74 @@
 package pki
 
 import (
+	"cmp"
 	"net"
 	"os"
+	"slices"
+	"time"
 
 	"example.com/oxc/internal/loopback"
 	"example.com/oxc/lab"
 )
 
+// firstOperator names the operator that a new lab gets.
+const firstOperator = "admin"
+
 // Complete makes whatever a lab's certificate folder lacks: the authority, a
-// certificate for each node, and one for an operator if there is none. It returns those it issued.
-func Complete(dir string, l *lab.Lab, operator string) (issued []Identity, err error) {
-	var authority *Authority
-	issue := func(id Identity, hosts ...string) (err error) {
-		if authority == nil {
-			if authority, err = Ensure(dir); err != nil {
-				return err
-			}
-		}
-		issued = append(issued, id)
-		_, _, err = authority.Issue(id.Role, id.Name, hosts...)
-		return err
-	}
+// certificate for each node, and one for an operator. It needs the authority's
+// key only if something is lacking. A zero lifetime means a year.
+func Complete(dir string, l *lab.Lab, lifetime time.Duration) error {
+	var lacking []Issued
 	for _, node := range l.Nodes {
 		id := Identity{Node, node.Name}
-		certFile, _ := id.Files(dir)
-		if _, err := os.Stat(certFile); err == nil {
-			continue
-		}
-		if err := issue(id, HostsOf(node.Address)...); err != nil {
-			return nil, err
+		if certFile, _ := id.Files(dir); !exists(certFile) {
+			lacking = append(lacking, Issued{Identity: id, Hosts: HostsOf(node.Address)})
 		}
 	}
-	if operators, err := List(dir, Operator); err != nil || len(operators) > 0 {
-		return issued, err
+	if operators, _ := List(dir, Operator); len(operators) == 0 {
+		lacking = append(lacking, Issued{Identity: Identity{Operator, firstOperator}})
 	}
-	err = issue(Identity{Operator, operator})
-	return issued, err
+	if lacking == nil {
+		return nil
+	}
+	authority, err := Ensure(dir)
+	if err != nil {
+		return err
+	}
+	return authority.issueAll(lacking, lifetime)
+}
+
+func exists(file string) bool {
+	_, err := os.Stat(file)
+	return err == nil
+}
+
+// Renew issues every certificate in dir again for the same key, adding each node's present address.
+func Renew(dir string, l *lab.Lab, lifetime time.Duration) error {
+	authority, err := Open(dir)
+	if err != nil {
+		return err
+	}
+	all, err := List(dir, Node, Operator, Viewer)
+	if err != nil {
+		return err
+	}
+	for i := range all {
+		if node, err := l.FindNode(all[i].Name); err == nil && all[i].Role == Node {
+			all[i].Hosts = slices.Compact(slices.Sorted(slices.Values(append(all[i].Hosts, HostsOf(l.Nodes[node].Address)...))))
+		}
+	}
+	return authority.issueAll(all, lifetime)
+}
+
+func (a *Authority) issueAll(all []Issued, lifetime time.Duration) error {
+	a.Lifetime = cmp.Or(lifetime, defaultLifetime)
+	for _, one := range all {
+		if _, _, err := a.Issue(one.Role, one.Name, one.Hosts...); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // HostsOf returns the names by which outside clients may know a controller at an address.
@@ -46,7 +78,7 @@ func HostsOf(address string) []string {
 	case err != nil:
 		return nil
 	case loopback.Address(address):
-		return []string{host, "localhost", "127.0.0.1"}
+		return slices.Compact([]string{host, "127.0.0.1", "localhost"})
 	}
 	return []string{host}
 }

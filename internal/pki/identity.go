@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"crypto/x509"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
@@ -77,16 +78,20 @@ func List(dir string, roles ...Role) ([]Issued, error) {
 	return all, nil
 }
 
-func readIssued(file string) (Issued, error) {
+func readCertificate(file string) (*x509.Certificate, error) {
 	text, err := os.ReadFile(file)
 	if err != nil {
-		return Issued{}, err
+		return nil, err
 	}
 	block, _ := pem.Decode(text)
 	if block == nil {
-		return Issued{}, fmt.Errorf("%s holds no certificate", file)
+		return nil, errors.New("it holds no certificate")
 	}
-	cert, err := x509.ParseCertificate(block.Bytes)
+	return x509.ParseCertificate(block.Bytes)
+}
+
+func readIssued(file string) (Issued, error) {
+	cert, err := readCertificate(file)
 	if err != nil {
 		return Issued{}, fmt.Errorf("%s: %w", file, err)
 	}
