@@ -9,6 +9,7 @@ import (
 	"example.com/oxc/api"
 	"example.com/oxc/cmd/internal/cli"
 	"example.com/oxc/internal/fleet"
+	"example.com/oxc/internal/frequency"
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
 )
@@ -84,9 +85,9 @@ func completeRequest(request *api.ConnectRequest, l *lab.Lab, ends []string, opt
 		request.Policy.Via = append(request.Policy.Via, l.Nodes[node].Name)
 	}
 	if channel != "" {
-		c, err := cli.ParseChannel(l.Grid, channel)
+		c, err := frequency.Channel(l.Grid, channel)
 		if err != nil {
-			return 0, err
+			return 0, cli.Exit(cli.BadInput, err)
 		}
 		request.Channel = uint32(c.Number())
 	}

@@ -38,7 +38,7 @@ func newListCommand() *cobra.Command {
 		case len(rows) == 0:
 			fmt.Fprintln(w, "There are no lightpaths.")
 		default:
-			cli.Table(w, []string{"id", "name", "state", "ends", "conversions", "way, with channels", "fault"}, rows)
+			cli.Table(w, []string{"id", "name", "state", "ends", "conversions", "way", "fault"}, rows)
 		}
 		return nil
 	})

@@ -35,7 +35,9 @@ ca.key where only those who may admit others can read it.`,
 		onAuthority(&cobra.Command{
 			Use: "renew", Short: "Renew every certificate, keeping the keys; running controllers pick them up",
 			Example: "  oxcctl pki renew --lab lab.yaml", Args: cobra.NoArgs,
-		}, func(l *lab.Lab, dir string, lifetime time.Duration, _ []string) error { return pki.Renew(dir, l, lifetime) }),
+		}, func(l *lab.Lab, dir string, lifetime time.Duration, _ []string) error {
+			return pki.Renew(dir, l, lifetime)
+		}),
 		onAuthority(&cobra.Command{Use: "list", Short: "List the certificates and when they expire", Example: "  oxcctl pki list --lab lab.yaml", Args: cobra.NoArgs}, nil),
 	)
 	return cmd

@@ -24,7 +24,9 @@ func init() {
 		commands = append(commands, func() *cobra.Command {
 			words := strings.Fields(verb[0])
 			cmd := &cobra.Command{Use: verb[0], Short: verb[1], Example: "  oxcemu " + verb[2], Args: cobra.ExactArgs(len(words) - 1)}
-			return onNodes(cmd, len(words)-1, func(ctx context.Context, c *supervisor.Client, args []string) error { return c.Do(ctx, words[0], args...) })
+			return onNodes(cmd, len(words)-1, func(ctx context.Context, c *supervisor.Client, args []string) error {
+				return c.Do(ctx, words[0], args...)
+			})
 		})
 	}
 	commands = append(commands, newStartCommand, newFaultCommand)
@@ -38,7 +40,9 @@ func newStartCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 	}
 	rebuild := cmd.Flags().Bool("recover", false, "rebuild its store from the neighbours, as oxcd --recover does")
-	return onNodes(cmd, 1, func(ctx context.Context, c *supervisor.Client, args []string) error { return c.Start(ctx, args[0], *rebuild) })
+	return onNodes(cmd, 1, func(ctx context.Context, c *supervisor.Client, args []string) error {
+		return c.Start(ctx, args[0], *rebuild)
+	})
 }
 
 func newFaultCommand() *cobra.Command {

@@ -61,7 +61,7 @@ func printTrace(w io.Writer, trace emulator.Trace) {
 	if rows == nil {
 		fmt.Fprintln(w, "There is no light.")
 	} else {
-		cli.Table(w, []string{"added at", "dropped at", "way, with channels"}, rows)
+		cli.Table(w, []string{"added at", "dropped at", "way"}, rows)
 	}
 	for _, fault := range trace.Faults {
 		cli.Linef(w, "Fault (%s): %s", fault.Kind, fault.Message)

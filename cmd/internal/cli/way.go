@@ -13,7 +13,7 @@ type Step struct {
 	Channel  int
 }
 
-// Way puts hops on one line with their channels, such as "A -2-> B -3-> C".
+// Way puts hops on one line with their channels, such as "A -ch2-> B -ch3-> C".
 // Each further branch of a tree follows a semicolon.
 func Way(steps []Step) string {
 	var b strings.Builder
@@ -23,7 +23,7 @@ func Way(steps []Step) string {
 		} else if steps[i-1].To != step.From {
 			b.WriteString("; " + step.From)
 		}
-		fmt.Fprintf(&b, " -%d-> %s", step.Channel, step.To)
+		fmt.Fprintf(&b, " -ch%d-> %s", step.Channel, step.To)
 	}
 	return b.String()
 }

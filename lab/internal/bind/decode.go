@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/oxc/internal/frequency"
 	"example.com/oxc/internal/suggest"
 	"example.com/oxc/internal/textfile"
 	"example.com/oxc/lab/internal/tree"
@@ -145,7 +146,7 @@ func setScalar(text string, v reflect.Value) error {
 		}
 		v.SetInt(int64(d))
 	case t == frequencyType:
-		f, err := parseFrequency(text)
+		f, err := frequency.Parse(text)
 		if err != nil {
 			return err
 		}

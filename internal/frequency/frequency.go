@@ -1,4 +1,5 @@
-package bind
+// Package frequency reads frequencies and channels as people type them.
+package frequency
 
 import (
 	"fmt"
@@ -20,7 +21,8 @@ const (
 
 var frequencyUnits = map[string]rwa.Frequency{"thz": rwa.THz, "ghz": rwa.GHz, "mhz": rwa.MHz}
 
-func parseFrequency(text string) (rwa.Frequency, error) {
+// Parse reads a number with the unit THz, GHz, MHz or nm.
+func Parse(text string) (rwa.Frequency, error) {
 	digits := strings.TrimRightFunc(text, unicode.IsLetter)
 	unit := strings.ToLower(text[len(digits):])
 	scale, known := frequencyUnits[unit]

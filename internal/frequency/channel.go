@@ -1,0 +1,27 @@
+package frequency
+
+import (
+	"fmt"
+	"strconv"
+
+	"example.com/oxc/rwa"
+)
+
+// Channel reads a channel's number, counted from 1, or its centre.
+func Channel(grid rwa.Grid, text string) (rwa.Channel, error) {
+	if number, err := strconv.Atoi(text); err == nil {
+		if number < 1 || number > grid.Channels {
+			return 0, fmt.Errorf("there is no channel %d; the grid has channels 1 to %d", number, grid.Channels)
+		}
+		return rwa.Channel(number - 1), nil
+	}
+	centre, err := Parse(text)
+	if err != nil {
+		return 0, fmt.Errorf("a channel is a number or a frequency: %w", err)
+	}
+	channel, ok := grid.Channel(rwa.Band{Centre: centre, Width: grid.Spacing})
+	if !ok {
+		return 0, fmt.Errorf("no channel is centred on %s; the grid has %d from %s every %s", centre, grid.Channels, grid.First, grid.Spacing)
+	}
+	return channel, nil
+}
