@@ -64,7 +64,7 @@ func (t *pathTask) conclude(state *rwa.State) {
 		t.finish(nil, t.blocked())
 	case best.Overdrawn == nil && t.sound(best):
 		t.finish(t.lightpath(best), nil)
-	case best.Overdrawn == nil || t.watches(best.Overdrawn) || len(t.query.Watched) == maxWatched:
+	case best.Overdrawn == nil || t.watches(best.Overdrawn):
 		t.finish(nil, &rwa.Blocked{Reason: rwa.NoConverter, Node: t.self, Link: rwa.NoLink})
 	default:
 		query := newQuery(t.origin.solver.Options(), &t.origin.request)

@@ -15,7 +15,7 @@ type label struct {
 	cost        float64 // these three include a conversion here
 	conversions int
 	overdrawn   *wire.Resource
-	sent        bool
+	number      int // rises with each label that a node keeps
 }
 
 func newLabel(path *wire.Path) label {
@@ -64,10 +64,18 @@ func (t *pathTask) compare(a, b *label) int {
 	return 0
 }
 
+// maxWeighed is how many watched resources a round weighs exactly; labels multiply with each.
+const maxWeighed = 4
+
+// lastRound tells the round that follows one overdraft too many. It overdraws
+// nothing and keeps only the best labels, whatever they have spent, so it may miss the optimum.
+func (t *pathTask) lastRound() bool { return len(t.query.Watched) > maxWeighed }
+
 // dominates reports whether a is as good as b, and has as much left of all that is limited.
 func (t *pathTask) dominates(a, b *label) bool {
 	return a.cost <= b.cost && (t.query.MaxConverters == nil || a.conversions <= b.conversions) && t.compare(a, b) <= 0 &&
-		!slices.ContainsFunc(t.query.Watched, func(r *wire.Resource) bool { return t.uses(a, r) > t.uses(b, r) })
+		(t.lastRound() ||
+			!slices.ContainsFunc(t.query.Watched, func(r *wire.Resource) bool { return t.uses(a, r) > t.uses(b, r) }))
 }
 
 // improve adds a label to those that no other dominates, and reports whether it is one.
@@ -77,6 +85,8 @@ func (t *pathTask) improve(front *[]label, l *label) bool {
 			return false
 		}
 	}
+	t.labels++
+	l.number = t.labels
 	*front = append(slices.DeleteFunc(*front, func(old label) bool { return t.dominates(l, &old) }), *l)
 	return true
 }
@@ -98,7 +108,7 @@ func (m *Machine) bothWays(link uint32) uint32 {
 }
 
 func (t *pathTask) watches(r *wire.Resource) bool {
-	return slices.ContainsFunc(t.query.Watched, func(w *wire.Resource) bool {
+	return t.lastRound() || slices.ContainsFunc(t.query.Watched, func(w *wire.Resource) bool {
 		return w.Pool == r.Pool && w.NodeOrLink == r.NodeOrLink && w.Channel == r.Channel
 	})
 }

@@ -19,6 +19,13 @@ type pathTask struct {
 	arriving, leaving [][]label // by channel
 	converted         []label   // what went into full-range converters, whose output does not depend on the channel
 	reached, limited  bool      // light can get here; the conversion limit stopped some
+	labels            int       // the number of the newest
+	offered           []offered // for each link out
+}
+
+type offered struct {
+	labels int // those with lower numbers
+	last   receipt
 }
 
 const noRoute = math.MaxInt32
@@ -36,6 +43,7 @@ func newQuery(o policy.Options, req *rwa.Request) *wire.Query {
 
 func newPathTask(s *search, query *wire.Query) *pathTask {
 	t := &pathTask{search: s, query: query, arriving: make([][]label, s.net.Channels), leaving: make([][]label, s.net.Channels)}
+	t.offered = make([]offered, len(s.net.Out(s.self)))
 	t.distance = slices.Repeat([]int{noRoute}, len(s.net.Nodes))
 	t.distance[query.Destination] = 0
 	for queue := []rwa.NodeID{rwa.NodeID(query.Destination)}; len(queue) > 0; queue = queue[1:] {
@@ -145,25 +153,24 @@ func (t *pathTask) convert(in *label, state *rwa.State) {
 // millionths makes costs whole numbers, whose sums tie exactly.
 func millionths(cost float64) float64 { return math.Round(cost * 1e6) }
 
+// flush keeps one offer at a time on each link, so that improvements gather while it is on its way.
 func (t *pathTask) flush(state *rwa.State) {
-	var fresh []label
-	for _, front := range t.leaving {
-		for i := range front {
-			if !front[i].sent {
-				front[i].sent, fresh = true, append(fresh, front[i])
-			}
+	for i, link := range t.net.Out(t.self) {
+		offered := &t.offered[i]
+		if offered.labels > t.labels || t.unanswered[offered.last] || !t.mayUse(link) {
+			continue
 		}
-	}
-	for _, link := range t.net.Out(t.self) {
 		var paths []*wire.Path
-		for _, l := range fresh {
-			if state.Free(link).Has(l.out) && t.mayUse(link) {
-				paths = append(paths, t.extend(l, link))
+		for c := range state.Free(link).All() {
+			for _, l := range t.leaving[c] {
+				if l.number >= offered.labels {
+					paths = append(paths, t.extend(l, link))
+				}
 			}
 		}
-		if paths != nil {
+		if offered.labels = t.labels + 1; paths != nil {
 			offer := &wire.Offer{Query: t.query, Paths: paths, Link: linkState(state, link)}
-			t.send(t.net.Links[link].To, &wire.Message{Body: &wire.Message_Offer{Offer: offer}})
+			offered.last = t.send(t.net.Links[link].To, &wire.Message{Body: &wire.Message_Offer{Offer: offer}})
 		}
 	}
 }

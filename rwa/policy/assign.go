@@ -46,14 +46,17 @@ func (s *Solver) assignOneChannel(state *rwa.State, req *rwa.Request, route path
 	if !ok {
 		return false
 	}
-	hops := into.Hops[:0]
+	if cap(into.Hops) < len(route) {
+		into.Hops = make([]rwa.Hop, max(len(route), 8))
+	}
+	into.Hops = into.Hops[:len(route)]
 	for i, link := range route {
-		hops = append(hops, rwa.Hop{Link: link, Channel: channel, Parent: i - 1})
+		hop := &into.Hops[i] // filled in place: copying a whole Hop shows in simulations
+		hop.Link, hop.Fiber, hop.Channel, hop.Parent, hop.Converter = link, 0, channel, i-1, 0
 		if s.multiFiber {
-			hops[i].Fiber = search.FreeFiber(state, &hops[i], req.Duplex, 0)
+			hop.Fiber = search.FreeFiber(state, hop, req.Duplex, 0)
 		}
 	}
-	into.Hops = hops
 	return true
 }
 

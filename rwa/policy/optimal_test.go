@@ -246,3 +246,21 @@ func TestAllPairsEqualSingleSearches(t *testing.T) {
 		}
 	}
 }
+
+// Crossing 40 channels one at a time takes more converters than there are, and
+// every order of visiting the 26 pools would have to be tried to prove it.
+func TestHopelessLoopsEnd(t *testing.T) {
+	links := "AB:1"
+	for i := range byte(25) {
+		for _, step := range []byte{1, 7} {
+			links += " " + string([]byte{'B' + i, 'B' + (i+step)%25})
+		}
+	}
+	state := network(t, 40, links, converters("ABCDEFGHIJKLMNOPQRSTUVWXYZ", 1, 1))
+	req := request("AZ")
+	req.DropChannels = rwa.ChannelSet{1 << 39}
+	expect(t, "beyond reach", outcome(t, state, "", req), "no-channel at Z")
+	req.DropChannels = rwa.ChannelSet{1 << 15}
+	p, _ := solve(t, solver(t, state.Network(), ""), state, req)
+	expect(t, "conversions within reach", p.Conversions(), 15)
+}

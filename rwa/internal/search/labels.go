@@ -50,7 +50,15 @@ type labelStore struct {
 	bounded  bool // conversions are limited
 	watches  []watch
 	usages   []int32
+	effort   int // labels compared while resources were watched
 }
+
+// maxEffort bounds the exact search under watched resources, which is
+// exponential in their number. Beyond it a label rules out worse ones whatever
+// it has spent: no answer overdraws, but the best one may be missed.
+const maxEffort = 1 << 23
+
+func (s *labelStore) exact() bool { return s.effort < maxEffort }
 
 func newLabelStore(nodes, words int) labelStore {
 	return labelStore{words: words, nodes: slices.Repeat([]nodeLabels{noLabels}, nodes), settled: make([]uint64, 2*nodes*words)}
@@ -91,6 +99,7 @@ func (s *labelStore) file(l label, channels rwa.ChannelSet, via edge) (id int32,
 			s.set(id).Union(channels)
 			break
 		}
+		s.effort += min(1, len(s.watches))
 	}
 	if isNew = id == none; isNew {
 		id, l.next, l.edges = int32(len(s.labels)), node.pending, none
@@ -115,11 +124,11 @@ func (s *labelStore) settle(id int32, arrivals rwa.ChannelSet) bool {
 	}
 	*at = l.next
 
-	partial := l.usage != 0 || s.bounded && conversionsOf(l.key) > 0
+	partial := l.usage != 0 && s.exact() || s.bounded && conversionsOf(l.key) > 0
 	set.Subtract(s.leaving(l.node))
 	copy(arrivals, set)
 	arrivals.Subtract(s.arriving(l.node))
-	if partial {
+	if partial || l.usage != 0 {
 		s.stripPartial(l, set, arrivals)
 	}
 	if l.converts() {
@@ -150,8 +159,9 @@ func (s *labelStore) stripPartial(l *label, set, arrivals rwa.ChannelSet) {
 }
 
 func (s *labelStore) spendsNoMore(a, b *label) bool {
+	s.effort += min(1, len(s.watches))
 	for i, count := range s.counts(a.usage) {
-		if count > s.counts(b.usage)[i] {
+		if count > s.counts(b.usage)[i] && s.exact() {
 			return false
 		}
 	}

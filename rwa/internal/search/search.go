@@ -40,7 +40,7 @@ func New(net *rwa.Network) *Searcher {
 // A lightpath that passes a node twice can overdraw a pool or a channel. Only
 // then does the search run again, keeping count of what was overdrawn.
 func (s *Searcher) Best(q *Query, into *rwa.Lightpath) bool {
-	s.q, s.watches, s.estimate = *q, s.watches[:0], nil
+	s.q, s.watches, s.effort, s.estimate = *q, s.watches[:0], 0, nil
 	if q.Route == nil {
 		s.estimate = q.Graph.Away(q.Request.Source)
 	}
