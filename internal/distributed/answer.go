@@ -21,6 +21,9 @@ func (t *pathTask) merge(ack *wire.Ack) {
 			t.news.Best = best
 		}
 	}
+	if ack.Beyond != nil && (t.news.Beyond == nil || *ack.Beyond < *t.news.Beyond) {
+		t.news.Beyond = ack.Beyond
+	}
 	a, b := ack.Obstacle, t.news.Obstacle
 	if a != nil && (b == nil || cmp.Or(cmp.Compare(a.Distance, b.Distance), cmp.Compare(a.Node, b.Node), cmp.Compare(a.Reason, b.Reason)) < 0) {
 		t.news.Obstacle = a
@@ -59,7 +62,10 @@ func (t *pathTask) report(state *rwa.State) {
 
 func (t *pathTask) conclude(state *rwa.State) {
 	best := t.news.Best
+	deeper := t.news.Beyond != nil && (best == nil || *t.news.Beyond < best.Cost)
 	switch {
+	case deeper && below(t.query.Depth, len(t.net.Nodes)*t.net.Channels):
+		t.repeat(2*t.query.Depth, t.query.Watched, state)
 	case best == nil:
 		t.finish(nil, t.blocked())
 	case best.Overdrawn == nil && t.sound(best):
@@ -67,12 +73,16 @@ func (t *pathTask) conclude(state *rwa.State) {
 	case best.Overdrawn == nil || t.watches(best.Overdrawn):
 		t.finish(nil, &rwa.Blocked{Reason: rwa.NoConverter, Node: t.self, Link: rwa.NoLink})
 	default:
-		query := newQuery(t.origin.solver.Options(), &t.origin.request)
-		query.Watched = append(slices.Clone(t.query.Watched), best.Overdrawn)
-		again := t.startPaths(t.key.id, t.origin, query)
-		again.news.Messages = t.news.Messages
-		again.advance(state)
+		t.repeat(t.query.Depth, append(slices.Clone(t.query.Watched), best.Overdrawn), state)
 	}
+}
+
+func (t *pathTask) repeat(depth uint32, watched []*wire.Resource, state *rwa.State) {
+	query := newQuery(t.origin.solver.Options(), &t.origin.request)
+	query.Depth, query.Watched = depth, watched
+	again := t.startPaths(t.key.id, t.origin, query)
+	again.news.Messages = t.news.Messages
+	again.advance(state)
 }
 
 func (t *pathTask) blocked() *rwa.Blocked {

@@ -78,12 +78,19 @@ func (t *pathTask) dominates(a, b *label) bool {
 			!slices.ContainsFunc(t.query.Watched, func(r *wire.Resource) bool { return t.uses(a, r) > t.uses(b, r) }))
 }
 
+func (t *pathTask) dominated(front []label, l *label) bool {
+	for i := range front {
+		if t.dominates(&front[i], l) {
+			return true
+		}
+	}
+	return false
+}
+
 // improve adds a label to those that no other dominates, and reports whether it is one.
 func (t *pathTask) improve(front *[]label, l *label) bool {
-	for i := range *front {
-		if t.dominates(&(*front)[i], l) {
-			return false
-		}
+	if t.dominated(*front, l) {
+		return false
 	}
 	t.labels++
 	l.number = t.labels

@@ -9,9 +9,9 @@ import (
 	"example.com/oxc/rwa/rwatest"
 )
 
-// Each node can shift one channel once, so every short way across the grid overdraws another pool.
-func TestRoundsAreBounded(t *testing.T) {
-	const size, channels = 13, 16
+// circulant has 13 nodes of degree 4, each of which can shift one signal by one channel.
+func circulant(t *testing.T, channels int) *rwa.State {
+	const size = 13
 	var nodes []rwa.Node
 	var links []rwa.Link
 	for i := range rwa.NodeID(size) {
@@ -24,8 +24,14 @@ func TestRoundsAreBounded(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return rwa.NewState(net)
+}
+
+// Every short way across the grid overdraws another pool.
+func TestRoundsAreBounded(t *testing.T) {
+	const channels = 14
 	for shift, possible := range map[int]bool{7: true, channels - 1: false} {
-		state, req := rwa.NewState(net), between(0, 6)
+		state, req := circulant(t, channels), between(0, 6)
 		req.AddChannels, req.DropChannels = rwa.ChannelSet{1}, rwa.ChannelSet{1 << shift}
 		got, err := Run(state, policy.Options{Route: "distributed"}, req)
 		if err == nil && got.Lightpath != nil {
@@ -34,5 +40,21 @@ func TestRoundsAreBounded(t *testing.T) {
 		if err != nil || possible != (got.Lightpath != nil) {
 			t.Errorf("a shift of %d: %+v, %v", shift, got, err)
 		}
+	}
+}
+
+func TestAWideGridCostsNoMoreMessages(t *testing.T) {
+	messages := func(channels int) int {
+		state, req := circulant(t, channels), between(0, 6)
+		req.AddChannels = rwa.NewChannelSet(channels)
+		req.AddChannels.Add(0)
+		got, err := Run(state, policy.Options{Route: "distributed"}, req)
+		if err != nil || got.Lightpath == nil {
+			t.Fatalf("%+v, %v", got, err)
+		}
+		return got.Messages
+	}
+	if narrow, wide := messages(8), messages(96); wide > narrow {
+		t.Errorf("%d messages with 8 channels, %d with 96", narrow, wide)
 	}
 }

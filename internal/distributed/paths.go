@@ -13,8 +13,9 @@ import (
 // into it and out of it for each channel, and offers each improvement to the nodes after it.
 type pathTask struct {
 	*search
-	query    *wire.Query
-	distance []int // for each node, hops to the destination on an idle network, or noRoute
+	query       *wire.Query
+	distance    []int // for each node, hops to the destination on an idle network, or noRoute
+	cheapestHop float64
 
 	arriving, leaving [][]label // by channel
 	converted         []label   // what went into full-range converters, whose output does not depend on the channel
@@ -30,8 +31,12 @@ type offered struct {
 
 const noRoute = math.MaxInt32
 
+// firstDepth is how many conversions the first round allows. Without a depth,
+// light would circle through limited-range converters until it had visited the whole grid.
+const firstDepth = 4
+
 func newQuery(o policy.Options, req *rwa.Request) *wire.Query {
-	q := &wire.Query{Destination: uint32(req.Destinations[0]), Duplex: req.Duplex, DropChannels: req.DropChannels, Metric: o.Metric}
+	q := &wire.Query{Destination: uint32(req.Destinations[0]), Duplex: req.Duplex, DropChannels: req.DropChannels, Metric: o.Metric, Depth: firstDepth}
 	if o.MaxConversions != nil {
 		q.MaxConverters = new(uint32(min(*o.MaxConversions, math.MaxInt32)))
 	}
@@ -44,6 +49,10 @@ func newQuery(o policy.Options, req *rwa.Request) *wire.Query {
 func newPathTask(s *search, query *wire.Query) *pathTask {
 	t := &pathTask{search: s, query: query, arriving: make([][]label, s.net.Channels), leaving: make([][]label, s.net.Channels)}
 	t.offered = make([]offered, len(s.net.Out(s.self)))
+	t.cheapestHop = math.Inf(1)
+	for id := range rwa.LinkID(len(s.net.Links)) {
+		t.cheapestHop = min(t.cheapestHop, t.hopCost(id, slices.Min))
+	}
 	t.distance = slices.Repeat([]int{noRoute}, len(s.net.Nodes))
 	t.distance[query.Destination] = 0
 	for queue := []rwa.NodeID{rwa.NodeID(query.Destination)}; len(queue) > 0; queue = queue[1:] {
@@ -144,8 +153,12 @@ func (t *pathTask) convert(in *label, state *rwa.State) {
 		if ok && t.query.Duplex {
 			_, ok = node.Convert(out.out, in.out)
 		}
-		if out.cost = in.cost + millionths(cost); ok {
+		switch out.cost = in.cost + millionths(cost); {
+		case !ok:
+		case int64(out.conversions) <= int64(t.query.Depth):
 			t.improve(&t.leaving[out.out], &out)
+		case !t.dominated(t.leaving[out.out], &out):
+			t.merge(&wire.Ack{Beyond: new(out.cost + float64(t.distance[t.self])*t.cheapestHop)})
 		}
 	}
 }
@@ -175,20 +188,25 @@ func (t *pathTask) flush(state *rwa.State) {
 	}
 }
 
-func (t *pathTask) extend(l label, id rwa.LinkID) *wire.Path {
-	link := &t.net.Links[id]
-	cost := link.Cost
-	switch {
+// hopCost uses pick on a link that has a cost for each channel.
+func (t *pathTask) hopCost(id rwa.LinkID, pick func([]float64) float64) float64 {
+	switch link := &t.net.Links[id]; {
 	case t.query.Metric == "hops":
-		cost = 1
+		return millionths(1)
 	case t.query.Metric == "km":
-		cost = link.Km
+		return millionths(link.Km)
 	case link.ChannelCosts != nil:
-		cost = link.ChannelCosts[l.out]
+		return millionths(pick(link.ChannelCosts))
+	default:
+		return millionths(link.Cost)
 	}
+}
+
+func (t *pathTask) extend(l label, id rwa.LinkID) *wire.Path {
+	cost := t.hopCost(id, func(costs []float64) float64 { return costs[l.out] })
 	with := func(list []uint32, more uint32) []uint32 { return append(slices.Clip(list), more) }
 	return &wire.Path{
-		Cost: l.cost + millionths(cost), Overdrawn: l.overdrawn,
+		Cost: l.cost + cost, Overdrawn: l.overdrawn,
 		Links: with(l.path.Links, uint32(id)), Channels: with(l.path.Channels, uint32(l.out)), Fibers: with(l.path.Fibers, 0),
 	}
 }

@@ -45,8 +45,8 @@ func (m *Machine) validateOffer(from rwa.NodeID, source uint32, offer *wire.Offe
 
 func (m *Machine) validateAck(source uint32, ack *wire.Ack) error {
 	switch {
-	case ack.Messages > math.MaxInt32:
-		return errors.New("its count is absurd")
+	case ack.Messages > math.MaxInt32 || math.IsNaN(ack.GetBeyond()):
+		return errors.New("its count or cost is absurd")
 	case ack.Best != nil && !m.isPath(source, ack.Best):
 		return errors.New("its answer is no lightpath from the source")
 	case ack.Obstacle != nil && !m.isObstacle(ack.Obstacle):

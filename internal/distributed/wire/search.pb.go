@@ -247,7 +247,9 @@ type Query struct {
 	MaxConverters *uint32  `protobuf:"varint,5,opt,name=max_converters,json=maxConverters,proto3,oneof" json:"max_converters,omitempty"`
 	Via           []uint32 `protobuf:"varint,6,rep,packed,name=via,proto3" json:"via,omitempty"`
 	// What the answers of earlier rounds overdrew, and this one may not.
-	Watched       []*Resource `protobuf:"bytes,7,rep,name=watched,proto3" json:"watched,omitempty"`
+	Watched []*Resource `protobuf:"bytes,7,rep,name=watched,proto3" json:"watched,omitempty"`
+	// This round follows no lightpath beyond so many conversions.
+	Depth         uint32 `protobuf:"varint,8,opt,name=depth,proto3" json:"depth,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -329,6 +331,13 @@ func (x *Query) GetWatched() []*Resource {
 		return x.Watched
 	}
 	return nil
+}
+
+func (x *Query) GetDepth() uint32 {
+	if x != nil {
+		return x.Depth
+	}
+	return 0
 }
 
 // Path has one entry of each list for each hop. It converts wherever its channel changes.
@@ -674,10 +683,12 @@ func (x *Row) GetChoices() []uint32 {
 type Ack struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The messages it accounts for, itself included.
-	Messages      uint64       `protobuf:"varint,1,opt,name=messages,proto3" json:"messages,omitempty"`
-	Best          *Path        `protobuf:"bytes,2,opt,name=best,proto3" json:"best,omitempty"`
-	Obstacle      *Obstacle    `protobuf:"bytes,3,opt,name=obstacle,proto3" json:"obstacle,omitempty"`
-	Nodes         []*NodeState `protobuf:"bytes,4,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	Messages uint64       `protobuf:"varint,1,opt,name=messages,proto3" json:"messages,omitempty"`
+	Best     *Path        `protobuf:"bytes,2,opt,name=best,proto3" json:"best,omitempty"`
+	Obstacle *Obstacle    `protobuf:"bytes,3,opt,name=obstacle,proto3" json:"obstacle,omitempty"`
+	Nodes    []*NodeState `protobuf:"bytes,4,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	// The least that a lightpath beyond the query's depth could cost, if any was left out.
+	Beyond        *float64 `protobuf:"fixed64,5,opt,name=beyond,proto3,oneof" json:"beyond,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -738,6 +749,13 @@ func (x *Ack) GetNodes() []*NodeState {
 		return x.Nodes
 	}
 	return nil
+}
+
+func (x *Ack) GetBeyond() float64 {
+	if x != nil && x.Beyond != nil {
+		return *x.Beyond
+	}
+	return 0
 }
 
 type Obstacle struct {
@@ -888,7 +906,7 @@ const file_internal_distributed_wire_search_proto_rawDesc = "" +
 	"\x05Offer\x12/\n" +
 	"\x05query\x18\x01 \x01(\v2\x19.oxc.distributed.v1.QueryR\x05query\x12.\n" +
 	"\x05paths\x18\x02 \x03(\v2\x18.oxc.distributed.v1.PathR\x05paths\x121\n" +
-	"\x04link\x18\x03 \x01(\v2\x1d.oxc.distributed.v1.LinkStateR\x04link\"\x87\x02\n" +
+	"\x04link\x18\x03 \x01(\v2\x1d.oxc.distributed.v1.LinkStateR\x04link\"\x9d\x02\n" +
 	"\x05Query\x12 \n" +
 	"\vdestination\x18\x01 \x01(\rR\vdestination\x12\x16\n" +
 	"\x06duplex\x18\x02 \x01(\bR\x06duplex\x12#\n" +
@@ -896,7 +914,8 @@ const file_internal_distributed_wire_search_proto_rawDesc = "" +
 	"\x06metric\x18\x04 \x01(\tR\x06metric\x12*\n" +
 	"\x0emax_converters\x18\x05 \x01(\rH\x00R\rmaxConverters\x88\x01\x01\x12\x10\n" +
 	"\x03via\x18\x06 \x03(\rR\x03via\x126\n" +
-	"\awatched\x18\a \x03(\v2\x1c.oxc.distributed.v1.ResourceR\awatchedB\x11\n" +
+	"\awatched\x18\a \x03(\v2\x1c.oxc.distributed.v1.ResourceR\awatched\x12\x14\n" +
+	"\x05depth\x18\b \x01(\rR\x05depthB\x11\n" +
 	"\x0f_max_converters\"\xa0\x01\n" +
 	"\x04Path\x12\x12\n" +
 	"\x04cost\x18\x01 \x01(\x01R\x04cost\x12\x14\n" +
@@ -918,12 +937,14 @@ const file_internal_distributed_wire_search_proto_rawDesc = "" +
 	"\x03Row\x12 \n" +
 	"\vdestination\x18\x01 \x01(\rR\vdestination\x12\x18\n" +
 	"\alengths\x18\x02 \x03(\rR\alengths\x12\x18\n" +
-	"\achoices\x18\x03 \x03(\rR\achoices\"\xbe\x01\n" +
+	"\achoices\x18\x03 \x03(\rR\achoices\"\xe6\x01\n" +
 	"\x03Ack\x12\x1a\n" +
 	"\bmessages\x18\x01 \x01(\x04R\bmessages\x12,\n" +
 	"\x04best\x18\x02 \x01(\v2\x18.oxc.distributed.v1.PathR\x04best\x128\n" +
 	"\bobstacle\x18\x03 \x01(\v2\x1c.oxc.distributed.v1.ObstacleR\bobstacle\x123\n" +
-	"\x05nodes\x18\x04 \x03(\v2\x1d.oxc.distributed.v1.NodeStateR\x05nodes\"t\n" +
+	"\x05nodes\x18\x04 \x03(\v2\x1d.oxc.distributed.v1.NodeStateR\x05nodes\x12\x1b\n" +
+	"\x06beyond\x18\x05 \x01(\x01H\x00R\x06beyond\x88\x01\x01B\t\n" +
+	"\a_beyond\"t\n" +
 	"\bObstacle\x12\x1a\n" +
 	"\bdistance\x18\x01 \x01(\rR\bdistance\x12\x16\n" +
 	"\x06reason\x18\x02 \x01(\tR\x06reason\x12\x12\n" +
@@ -996,6 +1017,7 @@ func file_internal_distributed_wire_search_proto_init() {
 		(*Message_Ack)(nil),
 	}
 	file_internal_distributed_wire_search_proto_msgTypes[2].OneofWrappers = []any{}
+	file_internal_distributed_wire_search_proto_msgTypes[9].OneofWrappers = []any{}
 	file_internal_distributed_wire_search_proto_msgTypes[10].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
