@@ -21,8 +21,8 @@ func newDeviceCommand() *cobra.Command {
 		Use:   "device",
 		Short: "Work on a node's hardware directly, without a controller",
 		Long: `These commands talk to the devices that the lab file names, through the
-controller's own drivers. A serial port has one user at a time, so stop the
-node's controller before working on serial devices.`,
+controller's own drivers. A controller that is running treats their changes as
+made by hand: it leaves new cross-connects alone, and puts its own back.`,
 	}
 	cmd.AddCommand(newDeviceProbeCommand(), newDeviceShowCommand(), newDeviceConnectCommand(), newDeviceDisconnectCommand(), newDeviceCheckCommand())
 	return cmd

@@ -115,7 +115,10 @@ func (s *Settings) OpenSwitch(site drivers.Site) (drivers.Switch, error) {
 			WSS: w, out: port, inputs: s.inputsOf(port.Name), spectrum: s.spectrum(site.Grid),
 			dialect: dialect{checksum: s.Checksum, timeout: timeout, switchTime: n.capabilities.SwitchTime},
 			batch:   s.Batch, settle: s.settle(),
-			line: serialline.New(serialline.Config{Address: w.Address, Dir: site.Dir, Baud: cmp.Or(s.Baud, defaultBaud), Timeout: timeout, Tap: site.Tap}),
+			line: serialline.New(serialline.Config{
+				Address: w.Address, Dir: site.Dir, Baud: cmp.Or(s.Baud, defaultBaud),
+				Timeout: timeout, LongestTalk: timeout + n.capabilities.SwitchTime, Tap: site.Tap,
+			}),
 		})
 	}
 	return n, nil

@@ -63,12 +63,15 @@ func (s *Settings) OpenConverter(site drivers.Site) (drivers.Converter, error) {
 	if !s.Addressed() {
 		return nil, errors.New("the laser has no address")
 	}
-	timeout := cmp.Or(s.Timeout, defaultTimeout)
+	timeout, tuneTime := cmp.Or(s.Timeout, defaultTimeout), cmp.Or(s.TuneTime, defaultTuneTime)
 	return &laser{
-		line:     serialline.New(serialline.Config{Address: s.Address, Dir: site.Dir, Baud: cmp.Or(s.Baud, defaultBaud), Timeout: timeout, Tap: site.Tap}),
+		line: serialline.New(serialline.Config{
+			Address: s.Address, Dir: site.Dir, Baud: cmp.Or(s.Baud, defaultBaud),
+			Timeout: timeout, LongestTalk: timeout + tuneTime, Tap: site.Tap,
+		}),
 		grid:     site.Grid,
 		power:    s.Power,
 		timeout:  timeout,
-		tuneTime: cmp.Or(s.TuneTime, defaultTuneTime),
+		tuneTime: tuneTime,
 	}, nil
 }

@@ -4,8 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"slices"
+	"os"
 	"time"
 )
 
@@ -20,50 +19,29 @@ type Conn struct {
 	// answers the next request. Any error and any unasked byte clear it.
 	InStep bool
 
-	config  Config
-	stream  io.ReadWriteCloser
-	arrived chan []byte // closed when the stream ends
-	unread  []byte
-	broken  bool
+	config Config
+	stream stream
+	buffer [2048]byte
+	unread []byte
+	broken bool
 }
 
-func newConn(config Config, stream io.ReadWriteCloser) *Conn {
-	c := &Conn{config: config, stream: stream, arrived: make(chan []byte, 64)}
-	go func() {
-		defer close(c.arrived)
-		buffer := make([]byte, 2048)
-		for {
-			n, err := stream.Read(buffer)
-			if n > 0 {
-				c.arrived <- slices.Clone(buffer[:n])
-			}
-			if err != nil {
-				return
-			}
-		}
-	}()
-	return c
-}
-
-func (c *Conn) close() {
-	c.stream.Close()
-	for range c.arrived { //nolint:revive // lets the reader finish
-	}
+// gather adds what has arrived to what is unread, without waiting, and returns how much that was.
+func (c *Conn) gather() int {
+	n, err := readNow(c.stream, c.buffer[:])
+	c.unread, c.broken = append(c.unread, c.buffer[:n]...), c.broken || err != nil
+	return n
 }
 
 // Discard drops whatever has arrived and is unread.
 func (c *Conn) Discard() {
-	for range cap(c.arrived) + 1 { // a device that babbles must not hold us here
-		if len(c.unread) > 0 {
-			c.config.tap(false, c.unread)
-			c.unread, c.InStep = nil, false
-		}
-		select {
-		case chunk, open := <-c.arrived:
-			c.unread, c.broken = chunk, c.broken || !open
-		default:
-			return
-		}
+	const most = 64 << 10 // a device that babbles must not hold us here
+	for more := true; more && len(c.unread) < most; {
+		more = c.gather() > 0
+	}
+	if len(c.unread) > 0 {
+		c.config.tap(false, c.unread)
+		c.unread, c.InStep = nil, false
 	}
 }
 
@@ -79,9 +57,7 @@ func (c *Conn) Send(ctx context.Context, message []byte) error {
 		return err
 	}
 	c.config.tap(true, message)
-	if stream, ok := c.stream.(interface{ SetWriteDeadline(time.Time) error }); ok {
-		_ = stream.SetWriteDeadline(time.Now().Add(c.config.Timeout + c.WireTime(len(message))))
-	}
+	_ = c.stream.SetWriteDeadline(time.Now().Add(c.config.Timeout + c.WireTime(len(message))))
 	if _, err := c.stream.Write(message); err != nil {
 		c.broken = true
 		return fmt.Errorf("%w: %w", errHungUp, err)
@@ -100,24 +76,38 @@ func (c *Conn) Receive(ctx context.Context, deadline *time.Time, length func([]b
 			c.config.tap(false, message)
 			return message, nil
 		}
-		select {
-		case chunk, open := <-c.arrived:
-			if !open {
-				c.broken = true
-				return nil, errHungUp
-			}
-			c.unread = append(c.unread, chunk...)
-			*deadline = deadline.Add(c.WireTime(len(chunk)))
-		case <-time.After(time.Until(*deadline)):
-			if len(c.arrived) > 0 {
-				continue // we were late, not the device
-			}
-			if len(c.unread) > 0 {
-				return nil, fmt.Errorf("%w, only %.40q", ErrSilent, c.unread)
-			}
-			return nil, ErrSilent
-		case <-ctx.Done():
-			return nil, ctx.Err()
+		n, err := c.await(ctx, *deadline)
+		if errors.Is(err, ErrSilent) && len(c.unread) > 0 {
+			return nil, fmt.Errorf("%w, only %.40q", err, c.unread)
+		} else if err != nil {
+			return nil, err
 		}
+		*deadline = deadline.Add(c.WireTime(n))
 	}
+}
+
+// await adds more bytes to what is unread, and returns how many.
+func (c *Conn) await(ctx context.Context, deadline time.Time) (int, error) {
+	_ = c.stream.SetReadDeadline(deadline)
+	interrupted := make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		defer close(interrupted)
+		_ = c.stream.SetReadDeadline(time.Unix(1, 0))
+	})
+	n, err := c.stream.Read(c.buffer[:])
+	c.unread = append(c.unread, c.buffer[:n]...)
+	switch {
+	case !stop():
+		<-interrupted // or it could cut short the next caller's wait
+		return 0, ctx.Err()
+	case n > 0 || err == nil:
+		return n, nil
+	case !errors.Is(err, os.ErrDeadlineExceeded):
+		c.broken = true
+		return 0, errHungUp
+	}
+	if n = c.gather(); n == 0 { // it may be we who were late, not the device
+		return 0, ErrSilent
+	}
+	return n, nil
 }

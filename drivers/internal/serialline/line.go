@@ -1,8 +1,12 @@
 // Package serialline reaches a device on a serial port, or through a terminal
 // server at tcp://HOST:PORT. It connects on first use and again after a failure.
+//
+// A port stays open, but is locked only for each talk. So a second program, such
+// as a trace beside a controller, takes its turn and never mixes its bytes in.
 package serialline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,7 +26,9 @@ type Config struct {
 	Baud int
 	// Timeout bounds connecting and writing.
 	Timeout time.Duration
-	Tap     func(address string, sent bool, message []byte)
+	// LongestTalk bounds the wait for another program to finish its turn.
+	LongestTalk time.Duration
+	Tap         func(address string, sent bool, message []byte)
 }
 
 func (c Config) tap(sent bool, message []byte) {
@@ -53,6 +59,7 @@ func (l *Line) Do(ctx context.Context, talk func(context.Context, *Conn) error) 
 		if err := l.connect(ctx); err != nil {
 			return err
 		}
+		defer l.release()
 		err := talk(ctx, l.conn)
 		l.settle(err)
 		return err
@@ -63,10 +70,12 @@ func (l *Line) Do(ctx context.Context, talk func(context.Context, *Conn) error) 
 	return nil
 }
 
+// connect leaves the line open, claimed and drained.
 func (l *Line) connect(ctx context.Context) error {
 	if l.conn != nil {
-		if l.conn.Discard(); !l.conn.broken {
-			return nil
+		err := l.claim(ctx)
+		if err == nil || ctx.Err() != nil || errors.Is(err, errBusy) {
+			return err
 		}
 		l.disconnect()
 	}
@@ -86,10 +95,39 @@ func (l *Line) dial(ctx context.Context, config Config) error {
 		target = secret.Path(config.Dir, target)
 	}
 	stream, err := open(ctx, target, config.Baud, config.Timeout)
-	if err == nil {
-		l.conn = newConn(config, stream)
+	if err != nil {
+		return err
 	}
-	return err
+	l.conn = &Conn{config: config, stream: stream}
+	if err := l.claim(ctx); err != nil {
+		l.disconnect()
+		return err
+	}
+	return nil
+}
+
+func (l *Line) claim(ctx context.Context) error {
+	if port, ok := l.conn.stream.(shared); ok {
+		deadline := time.Now().Add(l.config.LongestTalk)
+		for err := port.claim(); err != nil; err = port.claim() {
+			if !errors.Is(err, errBusy) || time.Now().After(deadline) || backoff.Sleep(ctx, 5*time.Millisecond) != nil {
+				return cmp.Or(ctx.Err(), err)
+			}
+		}
+	}
+	if l.conn.Discard(); l.conn.broken {
+		return errHungUp
+	}
+	return nil
+}
+
+func (l *Line) release() {
+	if l.conn == nil {
+		return
+	}
+	if port, ok := l.conn.stream.(shared); ok {
+		port.release()
+	}
 }
 
 // settle decides what a talk's outcome means for the connection.
@@ -98,9 +136,10 @@ func (l *Line) settle(err error) {
 		l.backoff.Reset()
 		return
 	}
-	// A terminal server that restarted looks merely silent. One that was in
-	// step keeps its connection once, so that a late write is not overtaken.
-	lost := l.config.remote() && !l.conn.InStep && errors.Is(err, ErrSilent)
+	// A terminal server that restarted looks merely silent, and so does a port
+	// whose baud rate somebody changed. A line that was in step stays open once,
+	// so that a late write is not overtaken.
+	lost := !l.conn.InStep && errors.Is(err, ErrSilent)
 	l.conn.InStep = false
 	if l.conn.broken || lost {
 		l.disconnect()
@@ -110,7 +149,8 @@ func (l *Line) settle(err error) {
 
 func (l *Line) disconnect() {
 	if l.conn != nil {
-		l.conn.close()
+		l.release() // a child process may have a copy of the descriptor
+		l.conn.stream.Close()
 		l.conn = nil
 	}
 }

@@ -13,6 +13,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -34,7 +36,7 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// holdPort talks to the device as a user other than root, and keeps the port open.
+// holdPort talks to the device as a user other than root, and stays in the middle of its turn.
 func holdPort(path string, exclusive bool) error {
 	if os.Getuid() == 0 {
 		if err := syscall.Setuid(nobody); err != nil {
@@ -42,7 +44,9 @@ func holdPort(path string, exclusive bool) error {
 		}
 	}
 	if !exclusive {
-		return askSerialNumber(New(Config{Address: path, Baud: 115200, Timeout: time.Minute}))
+		asked := make(chan error)
+		go func() { asked <- askSerialNumber(newLine(path, 0), func() { asked <- nil; select {} }) }()
+		return <-asked
 	}
 	port, err := openRaw(path, 115200) // as terminal programs do
 	if err != nil {
@@ -55,7 +59,12 @@ func holdPort(path string, exclusive bool) error {
 
 const serialNumberReply = "SNO?\r\nSN000001\r\nOK\r\n"
 
-func askSerialNumber(l *Line) error {
+func newLine(path string, longestTalk time.Duration) *Line {
+	return New(Config{Address: path, Baud: 115200, Timeout: time.Minute, LongestTalk: longestTalk})
+}
+
+// askSerialNumber calls then, if it is not nil, before its turn ends.
+func askSerialNumber(l *Line, then func()) error {
 	return l.Do(context.Background(), func(ctx context.Context, conn *Conn) error {
 		if err := conn.Send(ctx, []byte("SNO?\r\n")); err != nil {
 			return err
@@ -67,6 +76,9 @@ func askSerialNumber(l *Line) error {
 			}
 			return 0
 		})
+		if err == nil && then != nil {
+			then()
+		}
 		return err
 	})
 }
@@ -114,22 +126,47 @@ func TestAPortOpensAgainAfterItsHolderIsKilled(t *testing.T) {
 	}
 }
 
-func TestAPortHasOneUser(t *testing.T) {
+func TestAPortHasOneUserAtATime(t *testing.T) {
 	path := startDevice(t)
-	line := New(Config{Address: path, Baud: 115200, Timeout: time.Minute})
+	line := newLine(path, 0)
 	defer line.Close()
 	holdAndKill(t, path, "driver", func() {
-		if err := askSerialNumber(line); !errors.Is(err, errBusy) {
+		if err := askSerialNumber(line, nil); !errors.Is(err, errBusy) {
 			t.Errorf("while another holds the port: %v", err)
 		}
 	})
-	if err := askSerialNumber(line); err != nil {
+	if err := askSerialNumber(line, nil); err != nil {
 		t.Error(err)
 	}
 }
 
+func TestTwoUsersTakeTurns(t *testing.T) {
+	path := startDevice(t)
+	var users sync.WaitGroup
+	var talking atomic.Int32
+	for range 2 {
+		line := newLine(path, time.Minute)
+		t.Cleanup(func() { line.Close() })
+		users.Go(func() {
+			for range 20 {
+				err := askSerialNumber(line, func() {
+					defer talking.Add(-1)
+					if talking.Add(1) > 1 {
+						t.Error("both have the line")
+					}
+					time.Sleep(time.Millisecond)
+				})
+				if err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	users.Wait()
+}
+
 func TestAHighDescriptorWorks(t *testing.T) {
-	line := New(Config{Address: startDevice(t), Baud: 115200, Timeout: time.Minute})
+	line := newLine(startDevice(t), 0)
 	defer line.Close()
 	for range 1024 {
 		file, err := os.Open(os.DevNull)
@@ -138,7 +175,7 @@ func TestAHighDescriptorWorks(t *testing.T) {
 		}
 		t.Cleanup(func() { file.Close() })
 	}
-	if err := askSerialNumber(line); err != nil {
+	if err := askSerialNumber(line, nil); err != nil {
 		t.Error(err)
 	}
 }

@@ -29,8 +29,23 @@ func CheckAddress(address string) error {
 	return nil
 }
 
-// open returns a stream whose Close interrupts its Read.
-func open(ctx context.Context, address string, baud int, timeout time.Duration) (io.ReadWriteCloser, error) {
+// stream is an open port, or a connection to a terminal server.
+type stream interface {
+	io.ReadWriteCloser
+	SetReadDeadline(time.Time) error
+	SetWriteDeadline(time.Time) error
+}
+
+// shared is a stream that other programs may have open too. It is read and
+// written only between claim and release. claim fails with errBusy rather than wait.
+type shared interface {
+	claim() error
+	release()
+}
+
+type rawPort = serial.Port
+
+func open(ctx context.Context, address string, baud int, timeout time.Duration) (stream, error) {
 	if hostPort, ok := strings.CutPrefix(address, terminalServer); ok {
 		dialer := net.Dialer{Timeout: timeout}
 		return dialer.DialContext(ctx, "tcp", hostPort)
@@ -39,7 +54,7 @@ func open(ctx context.Context, address string, baud int, timeout time.Duration) 
 }
 
 // openRaw opens a port as 8N1 with no flow control. It is the only use of the serial library.
-func openRaw(path string, baud int) (io.ReadWriteCloser, error) {
+func openRaw(path string, baud int) (rawPort, error) {
 	port, err := serial.Open(path, &serial.Mode{BaudRate: baud, DataBits: 8, Parity: serial.NoParity, StopBits: serial.OneStopBit})
 	if refusal, ok := errors.AsType[*serial.PortError](err); ok && refusal.Code() == serial.PortBusy {
 		return nil, errBusy

@@ -25,6 +25,7 @@ func (l *Line) Probe(ctx context.Context, rates []int, greet func(context.Contex
 		if err := l.connect(ctx); err != nil {
 			return err
 		}
+		defer l.release()
 		rate.Err = greet(ctx, l.conn)
 		l.settle(rate.Err)
 		if errors.Is(rate.Err, ErrStranger) {
@@ -49,7 +50,7 @@ func (l *Line) routeAdvice(err error) string {
 	case l.config.remote():
 		return "check the terminal server's address, and that this port is in raw TCP mode and has no other client"
 	case errors.Is(err, errBusy):
-		return "stop the node's controller, or the terminal program that holds the port"
+		return "close the terminal program that holds the port"
 	case errors.Is(err, fs.ErrPermission):
 		return "join the group that owns the port (often dialout) and log in again"
 	}
@@ -60,7 +61,10 @@ func (l *Line) rateAdvice(ctx context.Context, rates []int, greet func(context.C
 	if l.config.remote() {
 		return fmt.Sprintf("set the terminal server's port to %d baud, 8N1, no flow control; check the cable, the power and the kind of device", l.config.Baud)
 	}
-	defer l.disconnect()
+	defer func() {
+		l.disconnect()
+		_ = l.dial(ctx, l.config) // puts the configured rate back
+	}()
 	for _, baud := range rates {
 		if baud == l.config.Baud {
 			continue
