@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"example.com/oxc/internal/textfile"
@@ -26,7 +27,7 @@ type Demand struct {
 
 // Lightpaths returns how many lightpaths carry the demand if each carries capacity, up to math.MaxInt32.
 func (d Demand) Lightpaths(capacity float64) int {
-	// The factor keeps 0.3 / 0.1 from becoming 4.
+	// The factor keeps 2.1 / 0.3 from becoming 8.
 	return int(max(1, min(math.Ceil(d.Amount/capacity*(1-1e-12)), math.MaxInt32)))
 }
 
@@ -63,6 +64,7 @@ type reader struct {
 	set  Set
 	// loops counts the entries from a node to itself.
 	loops, firstLoop int
+	doubted          bool // an amount could be read two ways
 }
 
 func parse(file *textfile.File, l *lab.Lab) (*Set, error) {
@@ -124,6 +126,18 @@ func (r *reader) node(line int, name string) (rwa.NodeID, error) {
 	}
 	return id, nil
 }
+
+// amount reads a cell. Spreadsheets that separate by semicolons often group digits by points, so it says how it read 1.200.
+func (r *reader) amount(t *textfile.Table, row textfile.Row, column int) (float64, error) {
+	value, err := t.Number(row, column)
+	if cell := row.Cell(column); err == nil && !r.doubted && t.Separator == ';' && value < 1000 && groupedOrDecimal.MatchString(cell) {
+		r.doubted = true
+		r.warnf(row.Line, "%s is read as %g; if the point groups thousands, leave it out", cell, value)
+	}
+	return value, err
+}
+
+var groupedOrDecimal = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
 
 // addNamed is add for a demand whose ends are still names.
 func (r *reader) addNamed(line int, source, destination string, d Demand) (err error) {

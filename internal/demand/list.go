@@ -66,12 +66,18 @@ func (r *reader) bareList(t *textfile.Table) error {
 }
 
 func (r *reader) list(t *textfile.Table, columns []int) error {
+	counted, firstBlank := false, 0
 	for _, row := range t.Rows {
 		source, destination := row.Cell(columns[sourceColumn]), row.Cell(columns[destinationColumn])
 		if source == "" || destination == "" {
 			return t.Errorf(row.Line, "a demand needs a source and a destination, and this row is %s", row)
 		}
-		d, err := details(t, row, columns)
+		if row.Cell(columns[amountColumn]) != "" {
+			counted = true
+		} else if firstBlank == 0 {
+			firstBlank = row.Line
+		}
+		d, err := r.details(t, row, columns)
 		if err != nil {
 			return err
 		}
@@ -79,13 +85,16 @@ func (r *reader) list(t *textfile.Table, columns []int) error {
 			return err
 		}
 	}
+	if counted && firstBlank > 0 {
+		r.warnf(firstBlank, "rows without an amount, such as this one, count as 1")
+	}
 	return nil
 }
 
 // details reads all of a row but its nodes.
-func details(t *textfile.Table, row textfile.Row, columns []int) (d Demand, err error) {
+func (r *reader) details(t *textfile.Table, row textfile.Row, columns []int) (d Demand, err error) {
 	if d.Amount = 1; row.Cell(columns[amountColumn]) != "" {
-		if d.Amount, err = t.Number(row, columns[amountColumn]); err != nil {
+		if d.Amount, err = r.amount(t, row, columns[amountColumn]); err != nil {
 			return d, err
 		}
 	}

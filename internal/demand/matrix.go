@@ -105,7 +105,7 @@ func (r *reader) matrix(t *textfile.Table, m matrix) error {
 			if isBlank(row.Cells[column]) {
 				continue
 			}
-			amount, err := t.Number(row, column)
+			amount, err := r.amount(t, row, column)
 			if err != nil {
 				return err
 			}

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -99,7 +98,8 @@ func Solve(ctx context.Context, net *rwa.Network, demands []Demand, o Options) (
 	if err != nil {
 		return nil, err
 	}
-	r := &run{o: o, started: time.Now(), random: rand.New(rand.NewPCG(o.Seed, 0)), routable: routable(all)}
+	r := &run{o: o, started: time.Now(), random: rand.New(rand.NewPCG(o.Seed, 0))}
+	r.routable, r.shortest = routable(all)
 	r.score.Requested = all.Total()
 	if r.routable.Total() > 0 {
 		if err := r.solve(ctx); err != nil {
@@ -148,14 +148,15 @@ func newInstance(net *rwa.Network, demands []Demand, limit int) (*instance.Insta
 	return in, nil
 }
 
-// routable returns the instance in which demands that have no route ask for nothing.
-func routable(all *instance.Instance) *instance.Instance {
-	in, router := *all, instance.NewRouter(all)
+// routable returns the instance in which demands that have no route ask for
+// nothing, and the shortest routes of the others.
+func routable(all *instance.Instance) (*instance.Instance, [][]instance.Route) {
+	in, router, shortest := *all, instance.NewRouter(all), make([][]instance.Route, len(all.Demands))
 	in.Demands = slices.Clone(all.Demands)
 	for i, d := range router.Demands(all.UnitPrices()) {
-		if math.IsInf(router.Cost(d), 1) {
+		if shortest[i] = router.Routes(d); shortest[i] == nil {
 			in.Demands[i].Count = 0
 		}
 	}
-	return &in
+	return &in, shortest
 }

@@ -33,6 +33,7 @@ type run struct {
 	started  time.Time
 	random   *rand.Rand
 	routable *instance.Instance
+	shortest [][]instance.Route // per demand
 
 	plan     instance.Plan
 	score    Score
@@ -66,14 +67,14 @@ func (r *run) solve(ctx context.Context) error {
 	in := r.routable
 	relaxed := r.relax(ctx, in, relaxUntil)
 	r.adopt(r.firstPlan(ctx, relaxed))
-	r.score.UpperBound, r.score.LowerBound = in.Total(), relaxed.BoundFor(r.plan)
+	r.score.UpperBound, r.score.LowerBound = in.Total(), r.boundFor(ctx, relaxed)
 	if err := r.checkSize(); err != nil {
 		return err
 	}
 	r.report()
 	if len(r.plan) < in.Total() {
 		r.carryMore(ctx, relaxed.Guide)
-		r.score.LowerBound = relaxed.BoundFor(r.plan)
+		r.score.LowerBound = r.boundFor(ctx, relaxed)
 	}
 	if len(r.plan) == 0 {
 		return nil
@@ -87,10 +88,10 @@ func (r *run) solve(ctx context.Context) error {
 	if in.Limit == 0 {
 		r.saveWavelengths(ctx, in, relaxed.Guide)
 	}
-	if r.searches() {
-		ctx, cancel := r.until(ctx, shortenUntil)
-		defer cancel()
-		s := r.newSearch(in, 0, in.UnitPrices())
+	ctx, cancel := r.until(ctx, shortenUntil)
+	defer cancel()
+	if r.searches() && ctx.Err() == nil {
+		s := r.newSearch(ctx, in, 0, in.UnitPrices())
 		s.Shorten(ctx)
 		r.adopt(s.Plan())
 	}
@@ -111,7 +112,13 @@ func (r *run) checkSize() error {
 func (r *run) relax(ctx context.Context, in *instance.Instance, share float64) *relax.Relaxation {
 	ctx, cancel := r.until(ctx, share)
 	defer cancel()
-	return relax.Solve(ctx, in)
+	return relax.Solve(ctx, in, r.shortest)
+}
+
+func (r *run) boundFor(ctx context.Context, relaxed *relax.Relaxation) int {
+	ctx, cancel := r.until(ctx, 1)
+	defer cancel()
+	return relaxed.BoundFor(ctx, r.plan)
 }
 
 // firstPlan chooses routes, then colours them.
@@ -125,7 +132,7 @@ func (r *run) firstPlan(ctx context.Context, relaxed *relax.Relaxation) instance
 	in := r.routable
 	var routed []instance.Routed
 	if r.o.Routing == "shortest" {
-		routed = shortestRoutes(in)
+		routed = r.shortestRoutes()
 	} else {
 		routed = relaxed.Round(ctx, r.random)
 	}
@@ -144,21 +151,19 @@ func (r *run) firstPlan(ctx context.Context, relaxed *relax.Relaxation) instance
 	return plan
 }
 
-func shortestRoutes(in *instance.Instance) (routed []instance.Routed) {
-	router := instance.NewRouter(in)
-	for i, d := range router.Demands(in.UnitPrices()) {
-		routes := router.Routes(d)
+func (r *run) shortestRoutes() (routed []instance.Routed) {
+	for i, d := range r.routable.Demands {
 		for range d.Count {
-			routed = append(routed, instance.Routed{Demand: i, Routes: routes})
+			routed = append(routed, instance.Routed{Demand: i, Routes: r.shortest[i]})
 		}
 	}
 	return routed
 }
 
 // newSearch starts from the present plan, with at least some number of channels in play.
-func (r *run) newSearch(in *instance.Instance, channels int, prices []float64) *search.Search {
+func (r *run) newSearch(ctx context.Context, in *instance.Instance, channels int, prices []float64) *search.Search {
 	_, highest := r.plan.Channels()
-	s := search.New(in, r.plan, max(channels, highest), prices, r.random)
+	s := search.New(ctx, in, r.plan, max(channels, highest), prices, r.random)
 	if r.o.Moves > 0 {
 		s.MovesLeft = r.o.Moves
 	}
@@ -192,7 +197,7 @@ func (r *run) carryMore(ctx context.Context, prices []float64) {
 	improve := func(ctx context.Context) {
 		// A colouring method is left as it is, unless the user expects every demand to be met.
 		if r.searches() || in.Limit == 0 {
-			s := r.newSearch(in, r.channelsForMore(), prices)
+			s := r.newSearch(ctx, in, r.channelsForMore(), prices)
 			s.Most(ctx, bound, func(placed int) { r.score.Carried = placed; r.report() })
 			r.adopt(s.Plan())
 		}
@@ -204,7 +209,7 @@ func (r *run) carryMore(ctx context.Context, prices []float64) {
 func (r *run) saveWavelengths(ctx context.Context, in *instance.Instance, prices []float64) {
 	improve := func(ctx context.Context) {
 		if r.searches() {
-			s := r.newSearch(in, in.Named()+1, prices)
+			s := r.newSearch(ctx, in, in.Named()+1, prices)
 			s.Fewest(ctx, r.score.LowerBound, func(channels int) { r.score.Wavelengths = channels; r.report() })
 			r.adopt(s.Plan())
 		}
@@ -234,7 +239,7 @@ func (r *run) stage(ctx context.Context, share float64, improve func(context.Con
 			r.warnings = append(r.warnings, r.o.Solver.Name+" did not finish; more time may let it")
 		}
 	}
-	if !done() {
+	if !done() && ctx.Err() == nil {
 		improve(ctx)
 	}
 }

@@ -36,8 +36,8 @@ func (r *Relaxation) tryPrices(ctx context.Context, prices []float64) float64 {
 // leastPaid sums the cheapest routes. If ctx ends it leaves demands out, which only weakens a bound.
 func leastPaid(ctx context.Context, router *instance.Router, prices []float64) float64 {
 	total := 0.0
-	for i, d := range router.Demands(prices) {
-		if i%64 == 0 && ctx.Err() != nil {
+	for _, d := range router.Demands(prices) {
+		if ctx.Err() != nil {
 			break
 		}
 		total += float64(d.Count) * router.Cost(d)
@@ -70,12 +70,12 @@ func (r *Relaxation) wavelengthsFor(payment float64, prices []float64) float64 {
 }
 
 // BoundFor returns a lower bound on the wavelengths of any plan that carries the same lightpaths as this one.
-func (r *Relaxation) BoundFor(plan instance.Plan) int {
+func (r *Relaxation) BoundFor(ctx context.Context, plan instance.Plan) int {
 	if len(plan) == r.in.Total() {
 		return r.Bound
 	}
-	least := leastPaid(context.Background(), instance.NewRouter(r.in.Carried(plan)), r.proof)
-	return roundUp(r.wavelengthsFor(least, r.proof))
+	least := leastPaid(ctx, instance.NewRouter(r.in.Carried(plan)), r.proof)
+	return max(min(1, len(plan)), roundUp(r.wavelengthsFor(least, r.proof)))
 }
 
 // cut is a set of nodes, with the lightpaths that must leave and enter it.

@@ -31,7 +31,10 @@ func MostCarried(ctx context.Context, in *instance.Instance, known int) (bound i
 	best, proof := float64(total), slices.Clone(prices)
 	step, stalled := 1.0, 0
 	for i := 0; i < carrySteps && roundDown(best) > known && ctx.Err() == nil; i++ {
-		earned, excess := earnings(in, router, prices, capacity)
+		earned, excess := earnings(ctx, in, router, prices, capacity)
+		if ctx.Err() != nil {
+			break
+		}
 		if earned < best {
 			best, stalled = earned, 0
 			copy(proof, prices)
@@ -57,13 +60,17 @@ func MostCarried(ctx context.Context, in *instance.Instance, known int) (bound i
 func roundDown(x float64) int { return int(math.Floor(x + 1e-6)) }
 
 // earnings returns the bound that some prices give, and by how much the profitable demands overload each link.
-func earnings(in *instance.Instance, router *instance.Router, prices, capacity []float64) (earned float64, excess []float64) {
+// If ctx ends, the answer is incomplete.
+func earnings(ctx context.Context, in *instance.Instance, router *instance.Router, prices, capacity []float64) (earned float64, excess []float64) {
 	excess = make([]float64, len(prices))
 	for link, price := range prices {
 		earned += price * capacity[link]
 		excess[link] = -capacity[link]
 	}
 	for _, d := range router.Demands(prices) {
+		if ctx.Err() != nil {
+			break
+		}
 		routes := router.Routes(d)
 		links, profit := in.Loaded(d.Duplex, routes...), 1.0
 		for _, link := range links {

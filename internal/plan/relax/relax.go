@@ -56,8 +56,9 @@ type flow struct {
 
 // Solve improves the routing and the bound until they agree on a whole number
 // of wavelengths, or ctx ends. The result is valid whenever it stops.
-func Solve(ctx context.Context, in *instance.Instance) *Relaxation {
-	r := start(in)
+// It starts from shortest, which has each demand's routes of fewest hops.
+func Solve(ctx context.Context, in *instance.Instance, shortest [][]instance.Route) *Relaxation {
+	r := start(in, shortest)
 	r.tryNodeCuts()
 	for sharpness := float64(firstSharpness); sharpness <= lastSharpness && r.Bound > 0; sharpness *= 2 {
 		for round := 0; round < roundsPerStage && ctx.Err() == nil; round++ {
@@ -85,7 +86,7 @@ func Solve(ctx context.Context, in *instance.Instance) *Relaxation {
 }
 
 // start puts every demand on its shortest route.
-func start(in *instance.Instance) *Relaxation {
+func start(in *instance.Instance, shortest [][]instance.Route) *Relaxation {
 	links := len(in.Net.Links)
 	r := &Relaxation{
 		in: in, router: instance.NewRouter(in), flows: make([][]flow, len(in.Demands)),
@@ -95,9 +96,11 @@ func start(in *instance.Instance) *Relaxation {
 	for link := range rwa.LinkID(links) {
 		r.room = append(r.room, in.Room(link))
 	}
-	for i, d := range r.router.Demands(r.prices) {
-		routes := r.router.Routes(d)
-		f := flow{routes, in.Loaded(d.Duplex, routes...), float64(d.Count)}
+	for i, d := range in.Demands {
+		if d.Count == 0 {
+			continue
+		}
+		f := flow{shortest[i], in.Loaded(d.Duplex, shortest[i]...), float64(d.Count)}
 		r.flows[i] = []flow{f}
 		for _, link := range f.links {
 			r.load[link] += f.amount
@@ -147,7 +150,7 @@ func (r *Relaxation) add(link rwa.LinkID, amount float64) {
 // sweep offers each demand its cheapest route, and moves flow to it from the dearer ones.
 func (r *Relaxation) sweep(ctx context.Context) {
 	for i, d := range r.router.Demands(r.prices) {
-		if i%64 == 0 && ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return
 		}
 		routes, flows := r.router.Routes(d), r.flows[i]

@@ -4,6 +4,7 @@
 package search
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -77,7 +78,7 @@ type Search struct {
 }
 
 // New starts a search from a plan, which may lack lightpaths, with the lowest channels in play.
-func New(in *instance.Instance, start instance.Plan, channels int, prices []float64, random *rand.Rand) *Search {
+func New(ctx context.Context, in *instance.Instance, start instance.Plan, channels int, prices []float64, random *rand.Rand) *Search {
 	s := &Search{
 		in: in, random: random, MovesLeft: math.MaxInt,
 		pools: make([][]jobID, len(in.Net.Nodes)), jobs: make([]job, firstJob), isOpen: make([]bool, channels),
@@ -101,7 +102,7 @@ func New(in *instance.Instance, start instance.Plan, channels int, prices []floa
 	s.weight = make([]float32, len(s.jobs))
 	s.weight[forbidden] = infinite
 	s.finder = newFinder(s)
-	s.setPrices(prices)
+	s.setPrices(ctx, prices)
 	at := make([]placement, len(s.jobs))
 	for _, p := range start {
 		for leg, hops := range p.Legs {

@@ -1,6 +1,8 @@
 package search
 
 import (
+	"context"
+
 	"example.com/oxc/internal/plan/instance"
 )
 
@@ -29,7 +31,7 @@ type tariff struct {
 }
 
 // setPrices blends link prices with a flat price for each hop, and values every job by its cheapest route.
-func (s *Search) setPrices(prices []float64) {
+func (s *Search) setPrices(ctx context.Context, prices []float64) {
 	t := tariff{router: instance.NewRouter(s.in), links: make([]float64, len(prices))}
 	sum := 0.0
 	for _, price := range prices {
@@ -40,6 +42,9 @@ func (s *Search) setPrices(prices []float64) {
 	}
 	cheapest, mean := make([]float64, len(s.in.Demands)), 0.0
 	for i, d := range t.router.Demands(t.links) {
+		if ctx.Err() != nil {
+			d.Protect = instance.Unprotected // pairs are slow to find, and no move will be made
+		}
 		cheapest[i] = t.router.Cost(d)
 		mean += cheapest[i] * float64(d.Count) / float64(len(s.jobs)-int(firstJob))
 	}
@@ -56,8 +61,6 @@ func (s *Search) setPrices(prices []float64) {
 	for id := firstJob; int(id) < len(s.jobs); id++ {
 		j := &s.jobs[id]
 		j.least = float32(cheapest[j.demand] / mean)
-		j.paid = t.of(j.at, s.demand(id))
-		s.reweigh(id)
 	}
 }
 
