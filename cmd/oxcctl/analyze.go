@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -62,7 +63,7 @@ func formulaCommand(cmd *cobra.Command, required, columns []string, compute func
 // flagWithin checks that every value of a flag lies in a closed interval.
 func flagWithin[T int | float64](flag string, low, high T, values ...T) error {
 	for _, value := range values {
-		if !(value >= low && value <= high) {
+		if value < low || value > high || math.IsNaN(float64(value)) {
 			return fmt.Errorf("--%s must be from %v to %v, not %v", flag, low, high, value)
 		}
 	}

@@ -22,7 +22,8 @@ func (r *reader) sndlibText() error {
 	opened, limited := 0, false
 	for i, line := range strings.Split(r.file.Text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
-		switch line = strings.TrimSpace(line); {
+		line = strings.Join(strings.Fields(line), " ")
+		switch {
 		case opened == 0:
 			if demandSection.MatchString(line) {
 				opened = i + 1
