@@ -57,7 +57,7 @@ func (c *checker) checkCredentials() {
 	case !c.Addressed():
 	case c.User == "" && !community.Given():
 		c.refuse(nil, "needs community-file or community-env for v2c, or user for v3")
-	case c.User != "" && !(auth.Given() && privacy.Given()):
+	case c.User != "" && (!auth.Given() || !privacy.Given()):
 		c.refuse([]string{"user"}, "v3 needs auth-password-file (or -env) and privacy-password-file (or -env)")
 	}
 	if _, known := authProtocols[strings.ToLower(c.Auth)]; !known && c.Auth != "" {

@@ -26,7 +26,7 @@ func startTunableLaser(n *node, port drivers.Port, settings drivers.ConverterSet
 		return nil, err
 	}
 	n.keep(device)
-	const packets = time.Second // for the few dozen that one tuning takes
-	s.Address, s.TuneTime = device.Address(), max(s.TuneTime, n.rack.declaredTime()+packets)
+	const leeway = 2 * time.Second // for the few dozen packets of one tuning, on a busy machine
+	s.Address, s.Timeout, s.TuneTime = device.Address(), max(s.Timeout, leeway), max(s.TuneTime, n.rack.declaredTime()+leeway)
 	return device, nil
 }
