@@ -19,6 +19,8 @@ type rig struct {
 	connection openconfig.Connection
 	laser      emulator.Laser
 	sensor     *emulator.Sensor
+	// patience is how long the driver waits for the optics.
+	patience time.Duration
 }
 
 func must[T any](value T, err error) T {
@@ -29,7 +31,7 @@ func must[T any](value T, err error) T {
 }
 
 func newRig(t testing.TB, config gnmi.Config, c openconfig.Connection) *rig {
-	r := &rig{device: must(gnmi.Start(config)), site: drivertest.Site(), sensor: new(emulator.Sensor)}
+	r := &rig{device: must(gnmi.Start(config)), site: drivertest.Site(), sensor: new(emulator.Sensor), patience: time.Minute}
 	t.Cleanup(func() { r.device.Close() })
 	for _, port := range r.site.Ports {
 		r.device.AddInput(port.Name)
@@ -45,12 +47,12 @@ func newRig(t testing.TB, config gnmi.Config, c openconfig.Connection) *rig {
 }
 
 func (r *rig) switchSettings() *openconfig.SwitchSettings {
-	return &openconfig.SwitchSettings{Connection: r.connection, SwitchTime: 100 * time.Millisecond}
+	return &openconfig.SwitchSettings{Connection: r.connection, SwitchTime: r.patience}
 }
 
 func (r *rig) converterSettings() *openconfig.ConverterSettings {
 	return &openconfig.ConverterSettings{
-		Connection: r.connection, Receiver: "rx", Transmitter: "tx", TuneTime: 100 * time.Millisecond, Power: new(-2.5), OperationalMode: 2,
+		Connection: r.connection, Receiver: "rx", Transmitter: "tx", TuneTime: r.patience, Power: new(-2.5), OperationalMode: 2,
 	}
 }
 
@@ -82,7 +84,14 @@ func TestContracts(t *testing.T) {
 				}
 			}
 			t.Parallel()
-			return newRig(t, vendor.device, c)
+			device := vendor.device
+			unapplied := strings.HasSuffix(t.Name(), "Unapplied")
+			device.EarlyReply = device.EarlyReply && !unapplied // so that healthy writes need no patience
+			r := newRig(t, device, c)
+			if unapplied {
+				r.patience = 10 * time.Millisecond
+			}
+			return r
 		}
 		t.Run(vendor.name, func(t *testing.T) {
 			t.Parallel()

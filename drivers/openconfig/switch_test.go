@@ -64,7 +64,8 @@ func TestForeignRowsAreReportedAndKept(t *testing.T) {
 }
 
 func TestLargeTablesAreReadBackByRow(t *testing.T) {
-	r := newRig(t, gnmi.Config{SwitchTime: 2 * time.Millisecond, EarlyReply: true}, openconfig.Connection{})
+	r := newRig(t, gnmi.Config{}, openconfig.Connection{})
+	r.patience = time.Millisecond
 	driver := r.open(t, r.switchSettings())
 	table, extra := r.rows("west", "east", 300), r.rows("east", "west", 4)
 	apply(t, driver, drivers.Change{Add: table})
