@@ -131,7 +131,7 @@ func TestAnyOrderOfMessagesGivesTheCentralAnswer(t *testing.T) {
 	for _, base := range []policy.Options{{Route: "distributed"}, {Route: "adaptive", Assign: "drcl"}, {Assign: "drcl"}} {
 		t.Run(base.Route+base.Assign, func(t *testing.T) {
 			found := 0
-			for seed := range 1500 {
+			for seed := range 1500 / thinning {
 				r, state, o, req := randomCase(seed, base)
 				c := newCluster(t, r, state)
 				c.start("a", o, req)
@@ -153,7 +153,7 @@ func TestAnyOrderOfMessagesGivesTheCentralAnswer(t *testing.T) {
 					}
 				}
 			}
-			if found < 500 {
+			if found < 500/thinning {
 				t.Errorf("only %d lightpaths", found)
 			}
 		})
@@ -162,7 +162,7 @@ func TestAnyOrderOfMessagesGivesTheCentralAnswer(t *testing.T) {
 
 func TestLossAndForgettingDoNoHarm(t *testing.T) {
 	stalled := 0
-	for seed := range 1000 {
+	for seed := range 1000 / thinning {
 		r, state, o, req := randomCase(seed, []policy.Options{{Route: "distributed"}, {Assign: "drcl"}}[seed%2])
 		c, now := newCluster(t, r, state), time.Unix(0, 0)
 		tick := func(m *Machine) { now = now.Add(time.Second); m.Tick(now) }
@@ -191,7 +191,7 @@ func TestLossAndForgettingDoNoHarm(t *testing.T) {
 			}
 		}
 	}
-	if stalled < 100 {
+	if stalled < 100/thinning {
 		t.Errorf("only %d searches stalled", stalled)
 	}
 }

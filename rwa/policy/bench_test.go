@@ -130,7 +130,7 @@ func TestLargeSearchesEqualDijkstra(t *testing.T) {
 	state, requests := large(t, "mesh", 70)
 	for _, race := range races {
 		s, g := solver(t, state.Network(), race.options), newLayered(state, race.copies, race.link, race.conversion)
-		for _, req := range requests[:8] {
+		for _, req := range requests[:max(1, 8/thinning)] {
 			p, _ := solve(t, s, state, &req)
 			got := int64(p.Conversions()) * int64(race.conversion)
 			for _, hop := range p.Hops {

@@ -60,7 +60,7 @@ func TestChoicesOnSeveralFibres(t *testing.T) {
 
 // The loss of a channel is, by definition, how much less the routes can carry once it is taken.
 func TestCapacityLossEqualsItsDefinition(t *testing.T) {
-	for seed := range 1000 {
+	for seed := range 1000 / thinning {
 		r, state := randomCase(seed)
 		net, relative := state.Network(), seed%2 == 0
 		s := solver(t, net, "route=fixed max-conversions=0")

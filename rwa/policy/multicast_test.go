@@ -74,7 +74,7 @@ func anyLightTree(state *rwa.State, req *rwa.Request, split bool, chosen []rwa.L
 
 func TestLightTreesEqualExhaustiveSearch(t *testing.T) {
 	reasons, converted := map[rwa.Reason]int{}, 0
-	for seed := range 3000 {
+	for seed := range 3000 / thinning {
 		r, state := randomCase(seed)
 		req, split := rwatest.RandomRequest(r, state.Network(), 2+r.IntN(2)), seed%2 == 0
 		options := fmt.Sprint("converter-model=", []string{"split", "no-split"}[seed%2], " tree=", []string{"steiner", "shortest-paths"}[seed/2%2])
@@ -90,7 +90,7 @@ func TestLightTreesEqualExhaustiveSearch(t *testing.T) {
 			t.Fatalf("seed %d: %+v, but %d converters are enough", seed, p, want)
 		}
 	}
-	if converted < 100 || reasons[rwa.NoSplitter] < 20 || reasons[rwa.NoConverter] < 20 {
+	if converted < 100/thinning || reasons[rwa.NoSplitter] < 20/thinning || reasons[rwa.NoConverter] < 20/thinning {
 		t.Errorf("%d converted trees and the refusals %v prove little", converted, reasons)
 	}
 }
@@ -114,7 +114,7 @@ func star(t *testing.T, r *rand.Rand, branches int) (*rwa.State, *rwa.Request) {
 func TestForksAreExactWhenSmallAndValidWhenLarge(t *testing.T) {
 	for _, branches := range []int{4, 6, 8} {
 		lit, optimal := 0, 0
-		for seed := range 150 {
+		for seed := range 150 / thinning {
 			state, req := star(t, rand.New(rand.NewPCG(uint64(seed), 2)), branches)
 			whole := rwa.Lightpath{}
 			for id := 0; id < len(state.Network().Links); id += 2 {
@@ -132,7 +132,7 @@ func TestForksAreExactWhenSmallAndValidWhenLarge(t *testing.T) {
 				optimal++
 			}
 		}
-		if lit < 40 || optimal < lit*8/10 {
+		if lit < 40/thinning || optimal < lit*8/10 {
 			t.Errorf("%d branches: optimal on %d of the %d stars that can be lit", branches, optimal, lit)
 		}
 	}

@@ -130,7 +130,7 @@ func TestSearchesEqualExhaustiveSearch(t *testing.T) {
 	} {
 		t.Run(options, func(t *testing.T) {
 			converted := 0
-			for seed := range 3000 {
+			for seed := range 3000 / thinning {
 				r, state := randomCase(seed)
 				net := state.Network()
 				s := solver(t, net, withLimit(options, seed))
@@ -147,7 +147,7 @@ func TestSearchesEqualExhaustiveSearch(t *testing.T) {
 					}
 				}
 			}
-			if converted < 100 {
+			if converted < 100/thinning {
 				t.Errorf("only %d lightpaths were converted, which proves little", converted)
 			}
 		})
@@ -157,7 +157,7 @@ func TestSearchesEqualExhaustiveSearch(t *testing.T) {
 // Ends on opposite edges of the grid and converters of range 1 force loops, and so overdrafts.
 func TestLoopsNeverOverdraw(t *testing.T) {
 	loops, repeated := 0, 0
-	for seed := range 4000 {
+	for seed := range 4000 / thinning {
 		r, state := randomCase(seed)
 		net := state.Network()
 		for i := range net.Nodes {
@@ -179,7 +179,7 @@ func TestLoopsNeverOverdraw(t *testing.T) {
 			}
 		}
 	}
-	if loops < 50 || repeated == 0 {
+	if loops < 50/thinning || repeated < 1/thinning {
 		t.Errorf("%d loops and %d refusals for want of a second converter prove little", loops, repeated)
 	}
 }
@@ -198,7 +198,7 @@ func TestAssignmentsOnARouteEqualExhaustiveSearch(t *testing.T) {
 	}
 	for assign, of := range scores {
 		t.Run(assign, func(t *testing.T) {
-			for seed := range 2000 {
+			for seed := range 2000 / thinning {
 				r, state := randomCase(seed)
 				net := state.Network()
 				req := rwatest.RandomRequest(r, net, 1)
@@ -219,7 +219,7 @@ func TestAssignmentsOnARouteEqualExhaustiveSearch(t *testing.T) {
 }
 
 func TestAllPairsEqualSingleSearches(t *testing.T) {
-	for seed := range 500 {
+	for seed := range 500 / thinning {
 		_, state := randomCase(seed)
 		net := state.Network()
 		s, single := solver(t, net, "route=semilightpath"), solver(t, net, "route=semilightpath")
@@ -250,6 +250,9 @@ func TestAllPairsEqualSingleSearches(t *testing.T) {
 // Crossing 40 channels one at a time takes more converters than there are, and
 // every order of visiting the 26 pools would have to be tried to prove it.
 func TestHopelessLoopsEnd(t *testing.T) {
+	if thinning > 1 {
+		t.Skip("too slow with the race detector, and it has one goroutine")
+	}
 	links := "AB:1"
 	for i := range byte(25) {
 		for _, step := range []byte{1, 7} {

@@ -58,7 +58,7 @@ func cheapestPair(state *rwa.State, req *rwa.Request, nodeDisjoint bool) float64
 
 func TestPairsEqualExhaustiveSearch(t *testing.T) {
 	found := 0
-	for seed := range 3000 {
+	for seed := range 3000 / thinning {
 		r, state := randomCase(seed)
 		req, s := rwatest.RandomRequest(r, state.Network(), 1), solver(t, state.Network(), "")
 		got, want := math.Inf(1), cheapestPair(state, req, seed%2 == 0)
@@ -69,7 +69,7 @@ func TestPairsEqualExhaustiveSearch(t *testing.T) {
 			t.Errorf("seed %d: the pair costs %v, want %v", seed, got, want)
 		}
 	}
-	if found < 500 {
+	if found < 500/thinning {
 		t.Errorf("only %d pairs", found)
 	}
 }

@@ -31,7 +31,7 @@ func sortedRoutes(net *rwa.Network, req *rwa.Request) []paths.Route {
 }
 
 func TestRoutesEqualExhaustiveSearch(t *testing.T) {
-	for seed := range 2000 {
+	for seed := range 2000 / thinning {
 		r, state := randomCase(seed)
 		net := state.Network()
 		req := rwatest.RandomRequest(r, net, 1)

@@ -1,0 +1,5 @@
+//go:build !race
+
+package distributed
+
+const thinning = 1

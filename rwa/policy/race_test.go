@@ -1,0 +1,6 @@
+//go:build race
+
+package policy
+
+// thinning divides the number of random cases, since the race detector slows them tenfold.
+const thinning = 10
