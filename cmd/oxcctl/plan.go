@@ -52,7 +52,13 @@ prints the best plan so far. The exit status is 3 if demands are left out althou
   oxcctl plan --lab NSF.net --demands NSF.1.trf --time 30s -o json > plan.json
   oxcctl plan --lab polska.txt --demands polska.txt --capacity 100 --duplex --protect
   oxcctl plan --lab ring:8 --demands demands.csv --wavelengths 4 --exact`,
-		Args: cobra.NoArgs,
+		Args: func(cmd *cobra.Command, args []string) error {
+			// The parser leaves the value of "--protect node" among the arguments.
+			if f.protect == "link" && len(args) == 1 {
+				f.protect, args = args[0], nil
+			}
+			return cobra.NoArgs(cmd, args)
+		},
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	f.lab, f.format = cli.LabFlags(cmd), cli.FormatFlag(cmd)
