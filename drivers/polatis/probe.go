@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/gosnmp/gosnmp"
@@ -25,7 +26,7 @@ func (f *fiberSwitch) Probe(ctx context.Context) []drivers.Finding {
 		{"model", "check the address, and the driver that the lab file names", probeModel},
 		{"port map", "correct the map under ports", f.probeMap},
 		{"power", "name a port that has a power monitor under sense, or leave sense out", f.probePower},
-		{"traps", "give traps a free UDP port of this machine, above 1023; a running controller holds it", f.probeTraps},
+		{"traps", "give traps a free UDP port of this machine, above 1023", f.probeTraps},
 	} {
 		if findings[len(findings)-1].Err != nil {
 			break
@@ -134,7 +135,9 @@ func (f *fiberSwitch) probeTraps(*session) (string, error) {
 		return "not used; changes show at the next poll", nil
 	}
 	socket, err := net.ListenPacket("udp", f.traps)
-	if err != nil {
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return f.traps + " is in use, as it should be only while the node's controller runs", nil
+	} else if err != nil {
 		return "", err
 	}
 	return "can be received at " + f.traps, socket.Close()

@@ -3,12 +3,11 @@ package onsite
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"example.com/oxc/drivers"
+	"example.com/oxc/internal/frequency"
 	"example.com/oxc/internal/suggest"
 	"example.com/oxc/rwa"
 )
@@ -126,15 +125,15 @@ func (n *Node) checkPort(name, side string, has func(drivers.Port) bool) error {
 	return inputErrorf("node %s has no %s %q%s", n.site.Node, side, name, suggest.HintOrList(name, names))
 }
 
+// parseBand also takes a frequency that is off the grid, since somebody else's cross-connect may be.
 func (n *Node) parseBand(text string) (rwa.Band, error) {
 	grid := n.site.Grid
-	if number, err := strconv.Atoi(text); err == nil && number >= 1 && number <= grid.Channels {
-		return grid.Band(rwa.Channel(number - 1)), nil
+	channel, err := frequency.Channel(grid, text)
+	if err == nil {
+		return grid.Band(channel), nil
 	}
-	if digits, isFrequency := strings.CutSuffix(strings.ToLower(text), "thz"); isFrequency {
-		if thz, err := strconv.ParseFloat(strings.TrimSpace(digits), 64); err == nil && thz > 0 && thz < 1000 {
-			return rwa.Band{Centre: rwa.Frequency(math.Round(thz * float64(rwa.THz))), Width: grid.Spacing}, nil
-		}
+	if centre, unreadable := frequency.Parse(text); unreadable == nil {
+		return rwa.Band{Centre: centre, Width: grid.Spacing}, nil
 	}
-	return rwa.Band{}, inputErrorf("%q is neither a channel from 1 to %d nor a frequency such as %s", text, grid.Channels, grid.First)
+	return rwa.Band{}, InputError{err}
 }
