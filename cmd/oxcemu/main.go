@@ -16,9 +16,20 @@ func main() {
 	root := &cobra.Command{
 		Use:   "oxcemu",
 		Short: "Run an emulated optical lab on this machine",
+		Long: `Run an emulated optical lab on this machine: switches, converters and fibres,
+with a real controller for each node. It uses loopback only and needs no root.
+
+A running lab lives in --dir, else $OXC_DIR, else a per-user folder, where
+oxcctl finds it without flags.`,
+		Example: `  oxcemu demo
+  oxcemu up nsfnet --channels 8 --converters 2 --detach
+  oxcemu cut 1 2
+  oxcemu down`,
 	}
 	for _, command := range commands {
 		root.AddCommand(command())
 	}
+	cli.Group(root, "Running a lab", "demo", "up", "down", "trace", "device", "bench", "soak")
+	cli.Group(root, "Breaking and mending it", "cut", "repair", "kill", "start", "reboot", "fault")
 	os.Exit(cli.Run(root))
 }

@@ -49,6 +49,7 @@ func Run(root *cobra.Command) int {
 	context.AfterFunc(ctx, stop)
 
 	root.SilenceErrors, root.SilenceUsage = true, true
+	root.Version = Version()
 	ran := false
 	prepare(root, &ran)
 	cmd, err := root.ExecuteContextC(ctx)
@@ -72,8 +73,9 @@ func Run(root *cobra.Command) int {
 }
 
 // prepare makes each command record that it got past its flags and arguments,
-// and makes a mere group of commands refuse a word it does not know.
+// gives it completion, and makes a mere group of commands refuse a word it does not know.
 func prepare(cmd *cobra.Command, ran *bool) {
+	addCompletion(cmd)
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			*ran = true
