@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -30,12 +29,14 @@ network: nsfnet, line:16, ring:12, mesh:10x10, random:50.
 Only devices without an address are emulated. A node that has both a controller
 address and a real switch is left to its own oxcd.`,
 		Example: `  oxcemu up nsfnet --channels 8 --converters 2 --detach
+  oxcemu up nsfnet --web
   oxcemu up lab.yaml --processes --drivers mixed --switch-time 50ms`,
 		Args: cobra.ExactArgs(1),
 	}
 	source, emulation, format := cli.LabFlags(cmd), emulationFlags(cmd, "", false), cli.FormatFlag(cmd)
 	_ = cmd.Flags().MarkHidden("lab")
 	detach := cmd.Flags().Bool("detach", false, "run in the background, and return when the lab is ready")
+	page := webFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options, err := emulation.in(source.Dir())
 		if err != nil {
@@ -46,16 +47,27 @@ address and a real switch is left to its own oxcd.`,
 			return err
 		}
 		if *detach {
-			return detachUp(cmd, options.Dir)
+			if err := detachUp(cmd, options.Dir); err != nil {
+				return err
+			}
+			url, err := page.collect(options.Dir)
+			return errors.Join(announce(cmd.OutOrStdout(), format, l, options.Dir, url), err)
 		}
-		return runLab(cmd.Context(), l, options, func(bed *testbed.Testbed) error { return announce(cmd.OutOrStdout(), format, bed.Lab(), options.Dir) })
+		defer page.close()
+		return runLab(cmd.Context(), l, options, func(bed *testbed.Testbed) error {
+			url, err := page.start(bed, options.Dir)
+			if err != nil {
+				return err
+			}
+			return announce(cmd.OutOrStdout(), format, bed.Lab(), options.Dir, url)
+		})
 	}
 	return cmd
 }
 
-// detachUp runs the same command in the background, and passes on what it prints, less the warnings already shown.
+// detachUp runs the same command in the background, and if that fails passes on what it printed, less the warnings already shown.
 func detachUp(cmd *cobra.Command, dir string) error {
-	printed, err := supervisor.Detach(cmd.Context(), dir, append(os.Args[1:], "--detach=false"))
+	printed, err := supervisor.Detach(cmd.Context(), dir, append(os.Args[1:], "--detach=false", "--web-handover"))
 	var lines []string
 	for line := range strings.Lines(printed) {
 		if !strings.HasPrefix(line, "warning: ") {
@@ -64,8 +76,6 @@ func detachUp(cmd *cobra.Command, dir string) error {
 	}
 	if printed = strings.Join(lines, ""); err != nil && printed != "" {
 		return errors.New(strings.TrimPrefix(printed, "oxcemu: "))
-	} else if err == nil {
-		fmt.Fprintln(cmd.OutOrStdout(), printed)
 	}
 	return err
 }
@@ -88,17 +98,24 @@ func runLab(ctx context.Context, l *lab.Lab, options testbed.Options, ready func
 	return errors.Join(err, bed.Close())
 }
 
-func announce(w io.Writer, format *cli.Format, l *lab.Lab, dir string) error {
+func announce(w io.Writer, format *cli.Format, l *lab.Lab, dir, url string) error {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return err
 	}
 	file := filepath.Join(dir, "lab.yaml")
 	if format.IsJSON() {
-		return cli.JSON(w, map[string]any{"name": l.Name, "dir": dir, "lab": file, "nodes": len(l.Nodes), "links": len(l.Links)})
+		facts := map[string]any{"name": l.Name, "dir": dir, "lab": file, "nodes": len(l.Nodes), "links": len(l.Links)}
+		if url != "" {
+			facts["url"] = url
+		}
+		return cli.JSON(w, facts)
 	}
 	cli.Linef(w, "%s is up: %s, %s, %s.", l.Name, cli.Count(len(l.Nodes), "node"), cli.Count(len(l.Links), "link"), cli.Count(l.Grid.Channels, "channel"))
 	cli.Linef(w, "Its addresses and credentials are in %s. `oxcemu down` stops it.", file)
+	if url != "" {
+		cli.Linef(w, "The live map is at %s", url)
+	}
 	return nil
 }
 
