@@ -21,6 +21,7 @@ import (
 var readOnly = []string{
 	api.Controller_List_FullMethodName, api.Controller_Show_FullMethodName, api.Controller_Status_FullMethodName,
 	api.Controller_Inspect_FullMethodName, api.Controller_Watch_FullMethodName,
+	"/gnmi.gNMI/Capabilities", "/gnmi.gNMI/Get", "/gnmi.gNMI/Subscribe",
 	"/grpc.health.v1.Health/", "/grpc.reflection.v1.ServerReflection/", "/grpc.reflection.v1alpha.ServerReflection/",
 }
 

@@ -48,6 +48,8 @@ type Config struct {
 
 	// Listener is served, and closed with the controller or if Start fails.
 	Listener net.Listener
+	// Metrics, if not nil, is served to Prometheus in plain HTTP, and closed as Listener is.
+	Metrics net.Listener
 	// ServerTLS must require and verify client certificates. If it is nil the
 	// controller speaks plain text, and Listener must be on loopback.
 	ServerTLS *tls.Config

@@ -13,8 +13,10 @@ import (
 	"google.golang.org/grpc"
 
 	"example.com/oxc/controller/internal/hardware"
+	"example.com/oxc/controller/internal/metrics"
 	"example.com/oxc/controller/internal/peer"
 	"example.com/oxc/controller/internal/store"
+	"example.com/oxc/controller/internal/telemetry"
 	"example.com/oxc/internal/signaling"
 )
 
@@ -37,6 +39,10 @@ type Controller struct {
 	server   *grpc.Server
 	events   *eventHub
 
+	telemetry *telemetry.Server
+	// metrics is nil if they are not served.
+	metrics *metrics.Metrics
+
 	// mu guards the machine and all below it. Nothing blocks while it is held.
 	mu      sync.Mutex
 	machine *signaling.Machine
@@ -52,6 +58,9 @@ func Start(cfg Config) (_ *Controller, err error) {
 	defer func() {
 		if err != nil {
 			_ = cfg.Listener.Close()
+		}
+		if err != nil && cfg.Metrics != nil {
+			_ = cfg.Metrics.Close()
 		}
 	}()
 	if err := checkPlaintext(&cfg); err != nil {
@@ -69,6 +78,7 @@ func Start(cfg Config) (_ *Controller, err error) {
 		Net: cfg.Network, Grid: cfg.Grid, Self: cfg.Self, FiberPorts: cfg.FiberPorts, Address: cfg.Address,
 		TLS: cfg.PeerTLS, MaySpeakAs: c.maySpeakAs, Handler: inputs{c}, Log: c.log,
 	})
+	c.prepareTelemetry()
 	c.server = c.newServer()
 	c.timer = time.AfterFunc(time.Hour, func() { c.step(func(*signaling.Machine) { c.wakeAt = time.Time{} }) })
 
@@ -80,6 +90,9 @@ func Start(cfg Config) (_ *Controller, err error) {
 	}
 	c.work.Go(func() { c.serve(cfg) })
 	c.work.Go(func() { c.peers.Run(ctx) })
+	if c.metrics != nil {
+		c.work.Go(c.serveMetrics)
+	}
 	return c, nil
 }
 
@@ -97,6 +110,7 @@ func (c *Controller) Close() error {
 	c.mu.Unlock()
 	c.stop()
 	c.server.Stop()
+	c.metrics.Close()
 	c.work.Wait()
 	c.hardware.Wait()
 	return c.store.Close()
@@ -123,6 +137,8 @@ func (c *Controller) step(input func(*signaling.Machine)) bool {
 	if out.Observe {
 		c.hardware.Rescan()
 	}
+	c.metrics.Record(out.Events, out.Replies)
+	c.telemetry.Changed()
 	for _, reply := range out.Replies {
 		c.callers[reply.Ticket] <- reply
 		delete(c.callers, reply.Ticket)

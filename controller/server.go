@@ -3,6 +3,7 @@ package controller
 import (
 	"context"
 
+	"github.com/openconfig/gnmi/proto/gnmi"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/health"
@@ -45,6 +46,7 @@ func (c *Controller) newServer() *grpc.Server {
 	server := grpc.NewServer(options...)
 	api.RegisterControllerServer(server, service{c: c})
 	peer.RegisterPeerServer(server, c.peers)
+	gnmi.RegisterGNMIServer(server, c.telemetry)
 	checks := health.NewServer()
 	checks.SetServingStatus(api.Controller_ServiceDesc.ServiceName, healthpb.HealthCheckResponse_SERVING)
 	healthpb.RegisterHealthServer(server, checks)

@@ -65,6 +65,7 @@ func look[T any](c *Controller, read func(*signaling.Machine) T) (value T, err e
 
 func (s service) Connect(ctx context.Context, request *api.ConnectRequest) (*api.ConnectResponse, error) {
 	reply, err := s.c.ask(ctx, func(m *signaling.Machine, call signaling.Call) { m.Connect(call, request) })
+	s.c.metrics.RecordRefusal(request, reply.Connect)
 	return reply.Connect, err
 }
 

@@ -70,10 +70,8 @@ func Start(l *lab.Lab, name string, o Options) (_ *Node, err error) {
 	if err := n.openDrivers(&cfg, l); err != nil {
 		return nil, err
 	}
-	if entry := &l.Nodes[self]; cfg.Listener == nil {
-		if cfg.Listener, err = net.Listen("tcp", cmp.Or(entry.Listen, entry.Address)); err != nil {
-			return nil, fmt.Errorf("node %s cannot serve: %w", entry.Name, err)
-		}
+	if err := listen(&cfg, &l.Nodes[self]); err != nil {
+		return nil, err
 	}
 	c, err := controller.Start(cfg)
 	if err != nil {
@@ -104,6 +102,22 @@ func configure(l *lab.Lab, self rwa.NodeID, o Options) controller.Config {
 		Store:   cmp.Or(o.Store, l.Path(cmp.Or(entry.Store, filepath.Join("state", url.QueryEscape(entry.Name)+".db")))),
 		Recover: o.Recover, Restore: o.Restore, Listener: o.Listener, Log: o.Log,
 	}
+}
+
+// listen opens the listeners that cfg lacks.
+func listen(cfg *controller.Config, entry *lab.Node) (err error) {
+	if cfg.Listener == nil {
+		if cfg.Listener, err = net.Listen("tcp", cmp.Or(entry.Listen, entry.Address)); err != nil {
+			return fmt.Errorf("node %s cannot serve: %w", entry.Name, err)
+		}
+	}
+	if entry.Metrics != "" {
+		if cfg.Metrics, err = net.Listen("tcp", entry.Metrics); err != nil {
+			_ = cfg.Listener.Close()
+			return fmt.Errorf("node %s cannot serve its metrics: %w", entry.Name, err)
+		}
+	}
+	return nil
 }
 
 func checkAddresses(l *lab.Lab, network *rwa.Network, self rwa.NodeID) error {

@@ -28,8 +28,8 @@ type controller struct {
 	name string
 
 	mu sync.Mutex
-	// reserved keeps the address until the first start.
-	reserved net.Listener
+	// reserved and reservedMetrics keep the addresses until the first start.
+	reserved, reservedMetrics net.Listener
 	// run is nil while the controller is stopped.
 	run *run
 }
@@ -50,6 +50,7 @@ func (c *controller) start(ctx context.Context, rebuild bool) (err error) {
 	}
 	listener := c.reserved
 	c.reserved = nil
+	c.releaseMetrics()
 	if c.bed.options.Command != nil {
 		if listener != nil {
 			_ = listener.Close()
@@ -62,6 +63,13 @@ func (c *controller) start(ctx context.Context, rebuild bool) (err error) {
 		c.run = &run{stop: n.Close}
 	}
 	return err
+}
+
+func (c *controller) releaseMetrics() {
+	if c.reservedMetrics != nil {
+		_ = c.reservedMetrics.Close()
+		c.reservedMetrics = nil
+	}
 }
 
 func (c *controller) spawn(rebuild bool) (*run, error) {
@@ -116,6 +124,7 @@ func (c *controller) stop() error {
 	if c.reserved != nil {
 		_ = c.reserved.Close()
 	}
+	c.releaseMetrics()
 	r := c.run
 	if c.run, c.reserved = nil, nil; r == nil {
 		return nil

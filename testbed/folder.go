@@ -69,6 +69,12 @@ func (t *Testbed) placeControllers() error {
 		entry.Address = cmp.Or(entry.Address, listener.Addr().String())
 		entry.Store = filepath.Join(t.options.Dir, "state", fileName(entry.Name)+".db")
 		t.controllers[id] = &controller{bed: t, id: rwa.NodeID(id), name: entry.Name, reserved: listener}
+		if t.options.Metrics && entry.Metrics == "" {
+			if listener, err = net.Listen("tcp", "127.0.0.1:0"); err != nil {
+				return fmt.Errorf("node %s cannot serve its metrics: %w", entry.Name, err)
+			}
+			entry.Metrics, t.controllers[id].reservedMetrics = listener.Addr().String(), listener
+		}
 	}
 	return nil
 }

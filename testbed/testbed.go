@@ -34,6 +34,8 @@ type Options struct {
 	SwitchTime time.Duration
 	// Paced makes serial devices as slow as their baud rate.
 	Paced bool
+	// Metrics gives each controller that has no address for its metrics one on loopback.
+	Metrics bool
 	// Command, if not nil, is oxcd and any leading arguments. Each controller then gets a process of its own.
 	Command []string
 }

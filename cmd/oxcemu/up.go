@@ -35,6 +35,7 @@ address and a real switch is left to its own oxcd.`,
 	}
 	source, emulation, format := cli.LabFlags(cmd), emulationFlags(cmd, "", false), cli.FormatFlag(cmd)
 	_ = cmd.Flags().MarkHidden("lab")
+	cmd.Flags().BoolVar(&emulation.options.Metrics, "metrics", false, "serve each controller's Prometheus metrics on loopback; oxcctl nodes -o json has the addresses")
 	detach := cmd.Flags().Bool("detach", false, "run in the background, and return when the lab is ready")
 	page := webFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -13,6 +13,7 @@ type NodeHealth struct {
 	Name           string   `json:"name"`
 	State          string   `json:"state"`
 	Address        string   `json:"address"`
+	Metrics        string   `json:"metrics,omitempty"`
 	Driver         string   `json:"driver"`
 	Neighbours     int      `json:"neighbours"`
 	NeighboursUp   int      `json:"neighbours_up"`
@@ -27,7 +28,7 @@ func (f *Fleet) Nodes(statuses []*api.NodeStatus) []NodeHealth {
 	nodes := make([]NodeHealth, len(statuses))
 	for id, status := range statuses {
 		entry := &f.Lab.Nodes[id]
-		n := NodeHealth{Name: entry.Name, State: Unreachable, Address: entry.Address, Driver: entry.Switch.Driver, Problems: []string{}}
+		n := NodeHealth{Name: entry.Name, State: Unreachable, Address: entry.Address, Metrics: entry.Metrics, Driver: entry.Switch.Driver, Problems: []string{}}
 		if status != nil {
 			n.State, n.Neighbours, n.Lightpaths = status.State, len(status.Neighbours), int(status.Lightpaths)
 			n.Converters, n.FreeConverters = int(status.Converters), int(status.FreeConverters)

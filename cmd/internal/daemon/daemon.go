@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
+	"net"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -17,7 +18,7 @@ import (
 
 // Command returns the command that runs one controller.
 func Command() *cobra.Command {
-	var labFile, name, logFormat, logLevel string
+	var labFile, name, metrics, logFormat, logLevel string
 	var options node.Options
 	cmd := &cobra.Command{
 		Use:   "oxcd --lab FILE --node NAME",
@@ -38,6 +39,7 @@ up its lightpaths from the store and touches no live cross-connect.`,
 	flags.BoolVar(&options.Recover, "recover", false, "rebuild the store from the neighbours and the switch")
 	flags.StringVar(&options.Restore, "restore", "", "start from this backup `file`, and bring it up to date from the neighbours")
 	flags.BoolVar(&options.Plaintext, "plaintext", false, "use no TLS, and let anyone operate; only on loopback")
+	flags.StringVar(&metrics, "metrics", "", "serve Prometheus metrics at `HOST:PORT` (default: the lab's, else none)")
 	flags.StringVar(&logFormat, "log-format", "text", "log as `text|json`")
 	flags.StringVar(&logLevel, "log-level", "info", "log from `info|warn|error` up")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
@@ -47,7 +49,10 @@ up its lightpaths from the store and touches no live cross-connect.`,
 		if options.Log, err = newLogger(logFormat, logLevel); err != nil {
 			return err
 		}
-		return run(cmd, labFile, name, options)
+		if _, _, err := net.SplitHostPort(metrics); err != nil && metrics != "" {
+			return cli.Usagef("--metrics must be HOST:PORT, such as 127.0.0.1:9464, not %q", metrics)
+		}
+		return run(cmd, labFile, name, metrics, options)
 	}
 	return cmd
 }
@@ -67,7 +72,7 @@ func newLogger(format, level string) (*slog.Logger, error) {
 	return nil, cli.Usagef("--log-format must be text or json, not %q", format)
 }
 
-func run(cmd *cobra.Command, labFile, name string, options node.Options) error {
+func run(cmd *cobra.Command, labFile, name, metrics string, options node.Options) error {
 	l, err := lab.Load(labFile, lab.Overrides{})
 	if err != nil {
 		return cli.Exit(cli.BadInput, err)
@@ -80,6 +85,7 @@ func run(cmd *cobra.Command, labFile, name string, options node.Options) error {
 	for _, warning := range l.Warnings {
 		log.Warn(warning)
 	}
+	l.Nodes[self].Metrics = cmp.Or(metrics, l.Nodes[self].Metrics)
 	n, err := node.Start(l, name, options)
 	if lacking := (*node.LabError)(nil); errors.As(err, &lacking) {
 		return cli.Exit(cli.BadInput, err)

@@ -1,0 +1,34 @@
+package controller
+
+import (
+	"errors"
+	"math"
+	"net/http"
+
+	"example.com/oxc/api"
+	"example.com/oxc/controller/internal/metrics"
+	"example.com/oxc/controller/internal/telemetry"
+)
+
+// prepareTelemetry comes before the first step, which reports to both.
+func (c *Controller) prepareTelemetry() {
+	c.telemetry = telemetry.New(c.snapshot)
+	if c.cfg.Metrics != nil {
+		c.metrics = metrics.New(c.snapshot, c.cfg.Network.Channels, c.log)
+	}
+}
+
+func (c *Controller) serveMetrics() {
+	if err := c.metrics.Serve(c.cfg.Metrics); !errors.Is(err, http.ErrServerClosed) {
+		c.log.Error("cannot serve metrics", "cause", err)
+	}
+}
+
+// snapshot reads the node at one instant. It is no step, which would wake the subscriber that asked for it.
+func (c *Controller) snapshot() (*api.NodeStatus, []*api.Lightpath) {
+	c.mu.Lock()
+	node, lightpaths := c.machine.Status(false), c.machine.List("", math.MaxInt)
+	c.mu.Unlock()
+	c.completeStatus(node)
+	return node, lightpaths
+}
