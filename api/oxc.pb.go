@@ -761,7 +761,8 @@ func (x *Refusal) GetHolders() []string {
 
 type Fault struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// "cut", "missing", "displaced", or "switching" while the ends move to another path.
+	// "cut", "missing", "displaced", "switching" while the ends move to another
+	// path, or "no-path" while a restoration holds none.
 	Reason        string `protobuf:"bytes,1,opt,name=reason,proto3" json:"reason,omitempty"`
 	Node          string `protobuf:"bytes,2,opt,name=node,proto3" json:"node,omitempty"`
 	Link          string `protobuf:"bytes,3,opt,name=link,proto3" json:"link,omitempty"`

@@ -104,10 +104,7 @@ func (m *Machine) assess(p *lightpath) {
 func (m *Machine) faultOf(p *lightpath) *api.Fault {
 	shown := p.shown()
 	if shown == nil {
-		if p.fault != nil {
-			return p.fault
-		}
-		return &api.Fault{Reason: faultMissing, Node: m.name, Message: "it has no path"}
+		return &api.Fault{Reason: faultNoPath, Node: m.name, Message: "it gave up its cut path for another, which it has not got yet"}
 	}
 	if fault := m.pathFault(shown); fault != nil || shown.selection == p.settled && p.settled != 0 {
 		return fault

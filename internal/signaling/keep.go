@@ -24,9 +24,6 @@ func (m *Machine) establish(l *leg, selection uint64) {
 	l.established = true
 	if selection > max(l.key.attempt, l.asked) {
 		l.asked, news = selection, true
-		if !l.atEnd() {
-			l.selection = selection
-		}
 	}
 	if !news {
 		return
@@ -55,8 +52,9 @@ func (m *Machine) sendKeep(b *branch) {
 	m.send(b.to, b.key, &wire.Message{Body: &wire.Message_Keep{Keep: keep}})
 }
 
-// storeSelection stores the selection that an end was asked for, and only then
-// acts on it. If the write fails, the next tick tries again.
+// storeSelection stores the selection that a leg was asked for, and only then
+// acts on it. Transit legs keep it for a neighbour that loses its store.
+// If the write fails, the next tick tries again.
 func (m *Machine) storeSelection(l *leg) {
 	if l.asked <= l.selection || l.selecting || l.releasing {
 		return

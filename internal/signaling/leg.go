@@ -47,9 +47,8 @@ type leg struct {
 	gone     bool
 	nack     *wire.Nack
 
-	// selection is the latest that this leg has stored (at an end) or passed
-	// on, asked the latest that it has been told, and reported the latest
-	// that it has confirmed.
+	// selection is the latest that this leg has stored, asked the latest that
+	// it has been told, and reported the latest that it has confirmed.
 	selection, asked, reported uint64
 	selecting                  bool
 	origin                     *wire.Origin

@@ -47,6 +47,9 @@ type lightpath struct {
 	// A search for another path does not start before restUntil, nor one for a drain before stayUntil.
 	restUntil, stayUntil time.Time
 	pause                time.Duration
+	// The ends do not fall back to a spare again before heldUntil.
+	heldUntil time.Time
+	hold      time.Duration
 }
 
 func (p *lightpath) standing() bool {

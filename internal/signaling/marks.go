@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"example.com/oxc/api"
+	"example.com/oxc/internal/wire"
+	"example.com/oxc/rwa"
 )
 
 // MarkLink records that a link of this node is drained or cut, or no longer
@@ -22,7 +24,6 @@ func (m *Machine) MarkLink(call Call, request *api.MarkLinkRequest) {
 		}
 		m.mark(call, &m.record.Drained, request.Link, request.Drained, "drained", "undrained")
 		m.mark(call, &m.record.Cut, request.Link, request.Cut, "cut", "repaired")
-		m.adverts.stale, m.adverts.alarming = true, true
 		m.saveNode(func(err error) { m.reply(Reply{Ticket: call.Ticket, Err: m.storeError(err)}) })
 	})
 }
@@ -37,5 +38,16 @@ func (m *Machine) mark(call Call, links *[]string, link string, on *bool, set, c
 	} else {
 		*links = slices.DeleteFunc(*links, func(name string) bool { return name == link })
 	}
+	m.adverts.stale, m.adverts.alarming = true, true
 	m.event(kind, "", call.By, fmt.Sprintf("link %s is marked %s", link, kind))
+}
+
+// copyMarks takes a neighbour's word for the marks on the links that they share.
+func (m *Machine) copyMarks(neighbour rwa.NodeID, h *wire.Holdings) {
+	for _, p := range m.ports.lines {
+		if link := &m.net.Links[p.link()]; link.From == neighbour || link.To == neighbour {
+			m.mark(Call{}, &m.record.Drained, link.Name, new(slices.Contains(h.Drained, link.Name)), "drained", "undrained")
+			m.mark(Call{}, &m.record.Cut, link.Name, new(slices.Contains(h.Cut, link.Name)), "cut", "repaired")
+		}
+	}
 }

@@ -43,7 +43,10 @@ func (m *Machine) Observing() (lasers []string) {
 }
 
 // ObservationFailed reports that the switch could not be read. Nothing is concluded from that.
-func (m *Machine) ObservationFailed() { m.devices.touched = nil }
+func (m *Machine) ObservationFailed() {
+	m.devices.touched = nil
+	m.saveIfRebuilt()
+}
 
 // Observed compares the devices with what they should hold. What is missing is
 // put back, and what is foreign is left alone and avoided. Settings that a job
@@ -62,16 +65,15 @@ func (m *Machine) Observed(seen Observation) {
 	}
 	m.setForeign(foreign)
 	for _, p := range m.sortedPrograms() {
-		for _, placed := range p.placed {
-			if !touched[placed.Setting] {
-				m.judge(p, placed, lit, seen.Lasers)
-			}
-		}
+		p.placed = slices.DeleteFunc(p.placed, func(placed *placement) bool {
+			return !touched[placed.Setting] && m.judge(p, placed, lit, seen.Lasers)
+		})
 		m.sync(p)
 	}
 	if !m.devices.observed {
 		m.devices.observed, m.adverts.stale, m.adverts.alarming = true, true, true
 	}
+	m.saveIfRebuilt()
 }
 
 func (m *Machine) sortedPrograms() []*program {
@@ -82,14 +84,17 @@ func (m *Machine) sortedPrograms() []*program {
 	return all
 }
 
-func (m *Machine) judge(p *program, placed *placement, lit map[drivers.CrossConnect]bool, lasers map[string]drivers.Tuning) {
+// judge notes whether the devices hold a setting, and tells whether it is neither wanted nor there.
+func (m *Machine) judge(p *program, placed *placement, lit map[drivers.CrossConnect]bool, lasers map[string]drivers.Tuning) (gone bool) {
 	x, trouble := placed.CrossConnect, ""
-	present := lit[x]
+	present, listed := lit[x]
 	if placed.Laser != "" {
 		got, read := lasers[placed.Laser]
 		if !read {
-			return
+			return false
 		}
+		// A laser at another frequency may be one of ours that was retuned halfway, so it still needs darkening.
+		listed = got.Out.Centre != 0
 		present = got.Out.Centre == placed.Tuning.Out.Centre && (got.In.Centre == 0 || got.In.Centre == placed.Tuning.In.Centre)
 	}
 	if placed.Laser == "" && (m.foreignOn(x.Out, output, x.Band) || !present && m.foreignOn(x.In, input, x.Band)) {
@@ -98,15 +103,17 @@ func (m *Machine) judge(p *program, placed *placement, lit map[drivers.CrossConn
 		trouble = faultMissing
 	}
 	if !slices.Contains(m.wantedBy(p), placed.Setting) {
-		trouble = ""
+		placed.sure, placed.trouble = false, ""
+		return !listed
 	}
 	if trouble != placed.trouble {
-		placed.failed = false
+		placed.addFailed = false
 		if trouble != "" {
 			m.event(trouble, p.id, "", fmt.Sprintf("%s is %s", placed.Setting, trouble))
 		}
 	}
 	placed.sure, placed.trouble = present, trouble
+	return false
 }
 
 func (m *Machine) foreignOn(name string, s side, band rwa.Band) bool {

@@ -39,6 +39,7 @@ func (m *Machine) PeerUp(neighbour rwa.NodeID, greeting *wire.Greeting) {
 	if lost && m.recovery == nil {
 		m.event("store-lost", "", "", m.nameOf(neighbour)+" holds lightpaths that the store does not know of")
 		m.startRecovery()
+		return
 	}
 	if m.recovery != nil {
 		m.survey(neighbour)

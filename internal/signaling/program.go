@@ -64,8 +64,8 @@ type placement struct {
 	Setting
 	// sure tells that the device was last seen to hold the setting.
 	sure bool
-	// failed keeps the setting out of jobs until the next retry.
-	failed bool
+	// A failed addition or removal is not tried again before the program's next retry.
+	addFailed, removeFailed bool
 	// trouble is the reason of a Fault, or empty.
 	trouble string
 }
@@ -75,6 +75,7 @@ const (
 	faultMissing   = "missing"
 	faultDisplaced = "displaced"
 	faultSwitching = "switching"
+	faultNoPath    = "no-path"
 )
 
 func (m *Machine) programOf(id string) *program {
@@ -126,8 +127,8 @@ func (m *Machine) startJob(p *program) {
 	var job Job
 	wanted := m.wantedBy(p)
 	for _, placed := range p.placed {
-		if !slices.Contains(wanted, placed.Setting) && !placed.failed {
-			placed.sure = false
+		if !slices.Contains(wanted, placed.Setting) && !placed.removeFailed {
+			placed.sure, placed.addFailed = false, false
 			job.Remove = append(job.Remove, placed.Setting)
 		}
 	}
@@ -137,7 +138,10 @@ func (m *Machine) startJob(p *program) {
 			placed = &placement{Setting: s}
 			p.placed = append(p.placed, placed)
 		}
-		if !placed.sure && !placed.failed && !slices.Contains(job.Add, s) {
+		// Removing a laser's other tuning would darken it.
+		retuned := s.Laser != "" && slices.ContainsFunc(job.Remove, func(old Setting) bool { return old.Laser == s.Laser })
+		if (retuned || !placed.sure && !placed.addFailed) && !slices.Contains(job.Add, s) {
+			placed.removeFailed = false
 			job.Add = append(job.Add, s)
 		}
 	}
@@ -158,8 +162,11 @@ func (m *Machine) Switched(number uint64, failures map[Setting]error) {
 	p := job.program
 	p.running = false
 	p.placed = slices.DeleteFunc(p.placed, func(placed *placement) bool {
-		placed.failed = placed.failed || failures[placed.Setting] != nil
-		return slices.Contains(job.Remove, placed.Setting) && failures[placed.Setting] == nil
+		if !slices.Contains(job.Remove, placed.Setting) {
+			return false
+		}
+		placed.removeFailed = failures[placed.Setting] != nil
+		return !placed.removeFailed
 	})
 	for _, s := range job.Add {
 		if err := failures[s]; err != nil {
@@ -180,6 +187,7 @@ func (m *Machine) Switched(number uint64, failures map[Setting]error) {
 func (m *Machine) onAddFailed(p *program, s Setting, err error) {
 	occupied := errors.Is(err, drivers.ErrOccupied)
 	placed := p.find(s)
+	placed.sure, placed.addFailed = false, true
 	if !occupied && placed.trouble == "" {
 		placed.trouble = faultMissing
 	} else if occupied && placed.trouble != faultDisplaced {
@@ -190,7 +198,6 @@ func (m *Machine) onAddFailed(p *program, s Setting, err error) {
 			nack := m.newNack(reasonDevice, 0, l, "%s could not set %s: %v", m.name, s, err)
 			nack.Contended = occupied
 			m.fail(l, nack)
-			placed.failed = !l.releasing
 		}
 	}
 }
@@ -208,7 +215,7 @@ func (m *Machine) retryLater(p *program) {
 
 func (m *Machine) retry(p *program) {
 	for _, placed := range p.placed {
-		placed.failed = false
+		placed.addFailed, placed.removeFailed = false, false
 	}
 	m.sync(p)
 }

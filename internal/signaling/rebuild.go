@@ -73,6 +73,7 @@ func (t *testimony) follower(k key, position uint32, matches func(*wire.Leg) boo
 
 // rebuild makes this node's legs and lightpaths agree with the testimony. It touches no device.
 func (m *Machine) rebuild(t *testimony) {
+	hadLegs := slices.DeleteFunc(m.sortedLightpaths(), func(p *lightpath) bool { return len(p.legs) == 0 })
 	m.dropOutdated(t)
 	for _, f := range t.feeds {
 		if l := m.legs[f.key]; l != nil {
@@ -86,8 +87,8 @@ func (m *Machine) rebuild(t *testimony) {
 			m.rebuildSource(t, f)
 		}
 	}
-	for _, p := range m.sortedLightpaths() {
-		if len(p.legs) == 0 && p.setup == nil && p.fault == nil {
+	for _, p := range hadLegs {
+		if len(p.legs) == 0 {
 			m.releaseAll(p)
 		}
 	}
@@ -141,6 +142,10 @@ func (m *Machine) rebuildSource(t *testimony, first *wire.Leg) {
 	k := key{id: first.Key.Id, attempt: first.Key.Attempt}
 	if l := m.legs[k]; l != nil {
 		l.selection = max(l.selection, first.Selection)
+		if l.restored && !l.established && !l.releasing && !first.Releasing {
+			l.established, l.owner.paths = true, append(l.owner.paths, l)
+			m.vouchFor(l)
+		}
 		return
 	}
 	r, _ := m.parseRoute(first.Route)
@@ -168,14 +173,19 @@ func (m *Machine) restoreSource(record *wire.Leg) (err error) {
 		m.note(p, "recovered", "", "rebuilt from the neighbours")
 	}
 	l, err := m.restoreLeg(record)
-	if err != nil {
-		return err
+	if err == nil {
+		m.vouchFor(l)
 	}
-	p.fixedAdd, p.dropPorts = record.ClientPort, m.dropPortsOf(l)
+	return err
+}
+
+// vouchFor brings a lightpath in line with a source leg that the neighbours have confirmed.
+func (m *Machine) vouchFor(l *leg) {
+	p := l.owner
+	p.fixedAdd, p.dropPorts = l.inlets[0].client.name, m.dropPortsOf(l)
 	if l.established && p.state == wire.LightpathRecord_STATE_PENDING {
 		m.setState(p, wire.LightpathRecord_STATE_STANDING)
 	}
-	return nil
 }
 
 // ackFromRecord returns the ACK that a leg sent upstream.

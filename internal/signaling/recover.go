@@ -20,8 +20,8 @@ const (
 // recovery is the state of a node that is rebuilding its store. Meanwhile it
 // takes no new work, changes no device and releases nothing it does not know.
 type recovery struct {
-	answers map[rwa.NodeID]*surveyAnswer
-	saving  bool
+	answers         map[rwa.NodeID]*surveyAnswer
+	rebuilt, saving bool
 	// dropped holds the keys of records that turned out to be out of date.
 	dropped []string
 }
@@ -53,7 +53,7 @@ func (m *Machine) startRecovery() {
 		m.rebuildIfAnswered()
 		m.after(4*tick, again)
 	}
-	m.soon(again)
+	again()
 }
 
 func (m *Machine) unanswered() []rwa.NodeID {
@@ -96,7 +96,10 @@ func (m *Machine) onSurvey(from rwa.NodeID, survey uint64) {
 	parts := max(1, (len(records)+legsPerPart-1)/legsPerPart)
 	for part := range parts {
 		legs := records[part*legsPerPart : min(len(records), (part+1)*legsPerPart)]
-		holdings := &wire.Holdings{Survey: survey, Part: uint32(part), Parts: uint32(parts), Legs: legs, Recovering: m.recovery != nil}
+		holdings := &wire.Holdings{
+			Survey: survey, Part: uint32(part), Parts: uint32(parts), Legs: legs,
+			Recovering: m.recovery != nil, Drained: slices.Clone(m.record.Drained), Cut: slices.Clone(m.record.Cut),
+		}
 		m.sendUnkeyed(from, &wire.Message{Body: &wire.Message_Holdings{Holdings: holdings}})
 	}
 }
@@ -107,20 +110,30 @@ func (m *Machine) onHoldings(from rwa.NodeID, h *wire.Holdings) {
 	}
 	if answer := m.recovery.answers[from]; answer != nil && answer.survey == h.GetSurvey() && h.GetPart() < h.GetParts() && h.Parts <= maxParts {
 		answer.parts[h.Part], answer.total, answer.recovering = h.Legs, h.Parts, h.Recovering
+		if !h.Recovering {
+			m.copyMarks(from, h)
+		}
 		m.rebuildIfAnswered()
 	}
 }
 
-// rebuildIfAnswered ends the recovery once every neighbour has answered and the result is stored.
+// rebuildIfAnswered rebuilds the legs once every neighbour has answered.
 func (m *Machine) rebuildIfAnswered() {
 	r := m.recovery
-	if r.saving || len(m.unanswered()) > 0 {
+	if r.rebuilt || len(m.unanswered()) > 0 {
 		return
 	}
-	r.saving = true
+	r.rebuilt, m.out.Observe = true, true
 	m.rebuild(m.gatherTestimony())
 	m.record.LastId += idGap
-	m.saveRebuilt()
+}
+
+// saveIfRebuilt ends the recovery once the rebuilt legs have been compared with the devices, or these have failed to answer.
+func (m *Machine) saveIfRebuilt() {
+	if r := m.recovery; r != nil && r.rebuilt && !r.saving {
+		r.saving = true
+		m.saveRebuilt()
+	}
 }
 
 // saveRebuilt writes everything in one transaction.

@@ -255,6 +255,9 @@ func (m *Machine) explainPool(l *leg, nack *wire.Nack) {
 		if free < len(m.ports.converters) {
 			refusal.Message += fmt.Sprintf(" (%s)", &who)
 		}
+		if free > 0 {
+			refusal.Message += ", but a duplex conversion takes 2"
+		}
 		who.addTo(nack)
 	case !planned && !m.withinConversionLimit(l):
 		refusal.Reason = string(rwa.ConversionLimit)

@@ -21,11 +21,7 @@ func (m *Machine) tend(p *lightpath) {
 	failing := working == nil || working.stuck || m.pathFault(working) != nil
 	switch spare := m.healthySpare(p, working); {
 	case failing && spare != nil && (!spare.stuck || m.pathFault(working) != nil):
-		if working.selection != p.settled {
-			p.stayUntil = m.now.Add(afterFailedMove)
-			m.after(afterFailedMove, func() { m.tend(p) })
-		}
-		m.selectPath(spare)
+		m.fallBack(p, working, spare)
 		return
 	case working == nil:
 	case working.asked > working.reported:
@@ -41,6 +37,25 @@ func (m *Machine) tend(p *lightpath) {
 	if p.setup == nil && !m.now.Before(p.restUntil) && len(p.connecting) == 0 {
 		m.seekPath(p, working, failing)
 	}
+}
+
+// fallBack moves a lightpath to a spare. The first move is at once, and each
+// that soon follows waits longer, so that two bad paths do not wear the switches.
+func (m *Machine) fallBack(p *lightpath, working, spare *leg) {
+	if m.now.Before(p.heldUntil) {
+		return
+	}
+	if m.now.Sub(p.heldUntil) > lease {
+		p.hold = 0
+	}
+	p.hold = longer(p.hold)
+	p.heldUntil = m.now.Add(p.hold)
+	m.after(p.hold, func() { m.tend(p) })
+	if working.selection != p.settled {
+		p.stayUntil = m.now.Add(afterFailedMove)
+		m.after(afterFailedMove, func() { m.tend(p) })
+	}
+	m.selectPath(spare)
 }
 
 func (m *Machine) seekPath(p *lightpath, working *leg, failing bool) {
@@ -135,8 +150,8 @@ func (m *Machine) retire(p *lightpath, l *leg, pause time.Duration) {
 }
 
 // reclaim releases those of a lightpath's own paths that carry no light, if a
-// set-up that found nothing would then find something. A damaged tree stays,
-// since some of its branches may still be lit.
+// set-up that found nothing would then find something. A path that its switches
+// may yet mend stays, and so does a tree, some of whose branches may be lit.
 func (m *Machine) reclaim(s *setup) {
 	p := s.p
 	working := p.working()
@@ -144,10 +159,11 @@ func (m *Machine) reclaim(s *setup) {
 		return
 	}
 	idle := slices.DeleteFunc(slices.Clone(p.paths), func(l *leg) bool {
+		cut := m.pathFault(l).GetReason() == reasonCut
 		if l == working {
-			return !p.Restore || m.pathFault(l) == nil
+			return !p.Restore || !cut
 		}
-		return s.purpose == forBackup && m.pathFault(l) == nil
+		return s.purpose == forBackup && !cut
 	})
 	if len(idle) == 0 || s.failures > 0 {
 		return

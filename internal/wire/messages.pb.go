@@ -1378,7 +1378,10 @@ type Holdings struct {
 	Parts  uint32                 `protobuf:"varint,3,opt,name=parts,proto3" json:"parts,omitempty"`
 	Legs   []*Leg                 `protobuf:"bytes,4,rep,name=legs,proto3" json:"legs,omitempty"`
 	// The sender is rebuilding its own store, so it may know too little.
-	Recovering    bool `protobuf:"varint,5,opt,name=recovering,proto3" json:"recovering,omitempty"`
+	Recovering bool `protobuf:"varint,5,opt,name=recovering,proto3" json:"recovering,omitempty"`
+	// The sender's links that operators have marked.
+	Drained       []string `protobuf:"bytes,6,rep,name=drained,proto3" json:"drained,omitempty"`
+	Cut           []string `protobuf:"bytes,7,rep,name=cut,proto3" json:"cut,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1446,6 +1449,20 @@ func (x *Holdings) GetRecovering() bool {
 		return x.Recovering
 	}
 	return false
+}
+
+func (x *Holdings) GetDrained() []string {
+	if x != nil {
+		return x.Drained
+	}
+	return nil
+}
+
+func (x *Holdings) GetCut() []string {
+	if x != nil {
+		return x.Cut
+	}
+	return nil
 }
 
 // Greeting opens a session. It lets the receiver notice that it has lost state.
@@ -1895,7 +1912,7 @@ const file_internal_wire_messages_proto_rawDesc = "" +
 	"\x06Branch\x12\x14\n" +
 	"\x05token\x18\x01 \x01(\x04R\x05token\x12+\n" +
 	"\x06choice\x18\x02 \x01(\v2\x13.oxc.wire.v1.ChoiceR\x06choice\x12\"\n" +
-	"\x03ack\x18\x03 \x01(\v2\x10.oxc.wire.v1.AckR\x03ack\"\x92\x01\n" +
+	"\x03ack\x18\x03 \x01(\v2\x10.oxc.wire.v1.AckR\x03ack\"\xbe\x01\n" +
 	"\bHoldings\x12\x16\n" +
 	"\x06survey\x18\x01 \x01(\x04R\x06survey\x12\x12\n" +
 	"\x04part\x18\x02 \x01(\rR\x04part\x12\x14\n" +
@@ -1903,7 +1920,9 @@ const file_internal_wire_messages_proto_rawDesc = "" +
 	"\x04legs\x18\x04 \x03(\v2\x10.oxc.wire.v1.LegR\x04legs\x12\x1e\n" +
 	"\n" +
 	"recovering\x18\x05 \x01(\bR\n" +
-	"recovering\"W\n" +
+	"recovering\x12\x18\n" +
+	"\adrained\x18\x06 \x03(\tR\adrained\x12\x10\n" +
+	"\x03cut\x18\a \x03(\tR\x03cut\"W\n" +
 	"\bGreeting\x122\n" +
 	"\vestablished\x18\x01 \x03(\v2\x10.oxc.wire.v1.KeyR\vestablished\x12\x17\n" +
 	"\alast_id\x18\x02 \x01(\x04R\x06lastId\"\xd6\x01\n" +
