@@ -1,6 +1,8 @@
 package signaling
 
 import (
+	"slices"
+
 	"example.com/oxc/api"
 	"example.com/oxc/internal/describe"
 	"example.com/oxc/internal/wire"
@@ -14,6 +16,8 @@ type lessons struct {
 	// shunned links lead to a controller or device that failed.
 	shunned       []rwa.LinkID
 	taken, locked []rwa.Hop
+	// newLocks tells that the latest NACK added to locked.
+	newLocks bool
 	// droppable holds the channels that the destinations' client ports can take; nil is all.
 	droppable rwa.ChannelSet
 	// hopeless tells that no other route can help.
@@ -31,10 +35,12 @@ func (m *Machine) learn(s *setup, l *leg) {
 			s.fresh[rwa.NodeID(advert.Node)] = true
 		}
 	}
+	known := len(s.locked)
 	if nack.Position > 0 {
 		s.taken = m.appendSlots(s.taken, l.route.link(nack.Position), nack.Taken)
 		s.locked = m.appendSlots(s.locked, l.route.link(nack.Position), nack.Locked)
 	}
+	s.newLocks = len(s.locked) > known
 	if len(nack.Droppable) == len(m.planner.all) {
 		if s.droppable == nil {
 			s.droppable = rwa.AllChannels(m.net.Channels)
@@ -52,8 +58,9 @@ func (m *Machine) learn(s *setup, l *leg) {
 
 func (m *Machine) appendSlots(hops []rwa.Hop, link rwa.LinkID, slots []*wire.Slot) []rwa.Hop {
 	for _, w := range slots {
-		if s, err := m.slotOn(link, w); err == nil {
-			hops = append(hops, rwa.Hop{Link: link, Fiber: s.fiber, Channel: s.channel})
+		s, err := m.slotOn(link, w)
+		if hop := (rwa.Hop{Link: link, Fiber: s.fiber, Channel: s.channel}); err == nil && !slices.Contains(hops, hop) {
+			hops = append(hops, hop)
 		}
 	}
 	return hops

@@ -221,8 +221,8 @@ func (m *Machine) nextRound(s *setup) {
 	s.clearing = false
 	nack := s.legs[len(s.legs)-1].nack
 	s.legs = nil
-	// Locks that the next plan can go around cost no wait.
-	waits := nack.Contended && (len(nack.Locked) == 0 || s.follows())
+	// Newly found locks cost no wait, since the next plan can go around them.
+	waits := nack.Contended && (!s.newLocks || s.follows())
 	if !nack.Contended {
 		s.rounds++
 	}
