@@ -22,8 +22,8 @@ const completionTime = time.Second
 const noFiles = cobra.ShellCompDirectiveNoFileComp
 
 // addCompletion derives a command's completion from its help. In the usage
-// line NODE, SRC, DST, A and B are nodes, ID is a lightpath, FILE and LAB are
-// files, and a|b are choices. A flag's value is likewise known by its name.
+// line NODE, SRC, DST, A and B are nodes, ID is a lightpath, FILE, LAB and PLAN
+// are files, and a|b are choices. A flag's value is likewise known by its name.
 func addCompletion(cmd *cobra.Command) {
 	if cmd.ValidArgsFunction == nil && cmd.ValidArgs == nil && !cmd.HasSubCommands() {
 		cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
@@ -69,11 +69,11 @@ func complete(cmd *cobra.Command, kind string, before []string, typed string) ([
 		all = nodeNames(cmd, before[0])
 	case "ID":
 		all = lightpathIDs(cmd, typed)
+	case "FILE", "LAB", "PLAN":
+		return nil, cobra.ShellCompDirectiveDefault
 	default:
 		if strings.Contains(kind, "|") {
 			all = strings.Split(kind, "|")
-		} else if kind != "" && !slices.Contains([]string{"IN", "OUT", "CHANNEL", "NAME", "FAULT,"}, kind) {
-			return nil, cobra.ShellCompDirectiveDefault
 		}
 	}
 	return slices.DeleteFunc(all, func(candidate string) bool {
