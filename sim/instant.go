@@ -55,6 +55,7 @@ func playInstantly(ctx context.Context, c *Config, replication int, counts *tall
 
 func (n *instant) offer(o *Outcome) error {
 	r := o.Request
+	o.Answered = r.Arrival
 	n.releaseUntil(r.Arrival)
 	n.counts.arrive(o.Index, r.Arrival)
 	if len(n.vacant) == 0 {
@@ -75,7 +76,7 @@ func (n *instant) offer(o *Outcome) error {
 		n.state.Reserve(&o.Paths[i])
 	}
 	o.Blocked = ""
-	s.channels = n.counts.accept(o, r.Arrival)
+	s.channels = n.counts.accept(o)
 	if r.Holding <= math.MaxFloat64 {
 		n.vacant = n.vacant[:len(n.vacant)-1]
 		n.departures.Push(r.Arrival+r.Holding, number)

@@ -122,6 +122,7 @@ func (p *protocolRun) offer(o *Outcome) {
 	request := describe.Request(p.Network, &o.Request.Request, o.Request.Protect, nil, p.Via)
 	p.cluster.Connect(o.Request.Source, request, func(reply signaling.Reply) {
 		p.answered++
+		o.Answered = p.now()
 		switch {
 		case reply.Err != nil:
 			p.fail(o, reply.Err)
@@ -151,8 +152,12 @@ func (p *protocolRun) fail(o *Outcome, err error) {
 
 func (p *protocolRun) hold(o *Outcome, reply signaling.Reply) {
 	lightpath, source := reply.Connect.GetLightpath(), o.Request.Source
-	o.Paths = describe.Paths(p.Network, &o.Request.Request, lightpath)
-	channels, id := p.counts.accept(o, p.now()), lightpath.Id
+	paths, err := describe.Paths(p.Network, &o.Request.Request, lightpath)
+	if o.Paths = paths; err != nil {
+		p.err = err
+		return
+	}
+	channels, id := p.counts.accept(o), lightpath.Id
 	if holding, ends := p.duration(o.Request.Holding); ends {
 		p.cluster.After(holding, func() {
 			p.counts.occupy(p.now(), -channels)

@@ -44,6 +44,8 @@ type Outcome struct {
 	// Index counts the requests of a replication from 0, the warm-up included.
 	Index   int
 	Request *Request
+	// Answered is the time of the answer, which in instant mode is that of the arrival.
+	Answered float64
 	// Blocked is empty if the request was accepted.
 	Blocked rwa.Reason
 	// Paths holds an accepted request's lightpath, and then its backup if it has one.

@@ -61,7 +61,7 @@ func (t *tally) occupy(now float64, channels int) {
 }
 
 // accept returns the number of channels that the request holds.
-func (t *tally) accept(o *Outcome, now float64) int {
+func (t *tally) accept(o *Outcome) int {
 	hops, conversions := 0, 0
 	for i := range o.Paths {
 		hops += len(o.Paths[i].Hops)
@@ -74,7 +74,7 @@ func (t *tally) accept(o *Outcome, now float64) int {
 	if o.Request.Duplex {
 		hops *= 2
 	}
-	t.occupy(now, hops)
+	t.occupy(o.Answered, hops)
 	return hops
 }
 

@@ -27,16 +27,24 @@ func labOutputFlags(cmd *cobra.Command) *labOutput {
 	return o
 }
 
-func (o *labOutput) write(cmd *cobra.Command, data []byte) error {
-	if o.path == "" || o.path == "-" {
-		_, err := cmd.OutOrStdout().Write(data)
-		return err
-	}
+// check says why the file may not be written.
+func (o *labOutput) check() error {
 	switch existing, err := os.Stat(o.path); {
 	case err == nil && !existing.Mode().IsRegular():
 		return cli.Usagef("%s is not a plain file", o.path)
 	case err == nil && !o.force:
 		return cli.Usagef("%s exists; --force replaces it", o.path)
+	}
+	return nil
+}
+
+func (o *labOutput) write(cmd *cobra.Command, data []byte) error {
+	if o.path == "" || o.path == "-" {
+		_, err := cmd.OutOrStdout().Write(data)
+		return err
+	}
+	if err := o.check(); err != nil {
+		return err
 	}
 	if err := atomicfile.Write(o.path, data, 0o644); err != nil {
 		return fmt.Errorf("write %s: %w", o.path, err)
