@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -36,7 +37,8 @@ type controller struct {
 
 // run is one life of a controller.
 type run struct {
-	stop func() error
+	stop    func() error
+	process *os.Process
 	// ended is closed when a process has exited; why then explains it.
 	ended chan struct{}
 	why   func() string
@@ -87,7 +89,7 @@ func (c *controller) spawn(rebuild bool) (*run, error) {
 	if err := cmd.Start(); err != nil {
 		return nil, fmt.Errorf("start the controller of %s: %w", c.name, err)
 	}
-	r := &run{ended: make(chan struct{}), why: func() string { return lastWords(log.Name()) }}
+	r := &run{process: cmd.Process, ended: make(chan struct{}), why: func() string { return lastWords(log.Name()) }}
 	r.stop = func() error {
 		_ = cmd.Process.Kill() // fails only if the process has exited
 		<-r.ended

@@ -167,6 +167,20 @@ func (t *Testbed) Kill(node string) error {
 	return c.stop()
 }
 
+// Pause freezes a controller's process for a while, so that all its messages
+// are late. It does nothing to one that is stopped or has no process of its
+// own, nor on Windows.
+func (t *Testbed) Pause(node string, d time.Duration) error {
+	c, err := t.controller(node)
+	if err != nil {
+		return err
+	}
+	if r := c.current(); r != nil && r.process != nil {
+		freeze(r.process, d)
+	}
+	return nil
+}
+
 // Restart starts a killed controller, and returns when it serves and has met
 // its running neighbours. With rebuild it recovers its store from them.
 func (t *Testbed) Restart(ctx context.Context, node string, rebuild bool) error {

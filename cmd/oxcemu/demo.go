@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"time"
 
@@ -41,24 +40,6 @@ func newDemoCommand() *cobra.Command {
 		})
 	}
 	return cmd
-}
-
-// inScratch runs a lab in a temporary folder for as long as use takes.
-func (e *emulation) inScratch(ctx context.Context, l *lab.Lab, use func(*testbed.Testbed) error) error {
-	dir, err := os.MkdirTemp("", "oxcemu-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(dir)
-	options, err := e.in(dir)
-	if err != nil {
-		return err
-	}
-	bed, err := testbed.Start(ctx, l, options)
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(bed), bed.Close())
 }
 
 // demo tells a story on a real lab. After its first error it does nothing more.

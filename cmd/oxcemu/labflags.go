@@ -2,6 +2,8 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,6 +14,7 @@ import (
 	"example.com/oxc/cmd/internal/cli"
 	"example.com/oxc/cmd/internal/daemon"
 	"example.com/oxc/cmd/internal/supervisor"
+	"example.com/oxc/lab"
 	"example.com/oxc/testbed"
 )
 
@@ -52,6 +55,35 @@ func (e *emulation) in(dir string) (o testbed.Options, err error) {
 		o.Command, err = daemonCommand()
 	}
 	return o, err
+}
+
+// inScratch runs a lab in a temporary folder for as long as use takes.
+func (e *emulation) inScratch(ctx context.Context, l *lab.Lab, use func(*testbed.Testbed) error) error {
+	dir, err := os.MkdirTemp("", "oxcemu-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	return e.inFolder(ctx, dir, l, use)
+}
+
+// inFolder is inScratch in a given folder, if dir is not empty.
+func (e *emulation) inFolder(ctx context.Context, dir string, l *lab.Lab, use func(*testbed.Testbed) error) error {
+	if dir == "" {
+		return e.inScratch(ctx, l, use)
+	}
+	options, err := e.in(dir)
+	if err == nil {
+		err = supervisor.Vacant(ctx, dir)
+	}
+	if err != nil {
+		return err
+	}
+	bed, err := testbed.Start(ctx, l, options)
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(bed), bed.Close())
 }
 
 // daemonCommand returns the oxcd beside this program, or else this program standing in for it.

@@ -1,0 +1,8 @@
+package testbed
+
+import (
+	"os"
+	"time"
+)
+
+func freeze(*os.Process, time.Duration) {}
