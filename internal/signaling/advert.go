@@ -111,8 +111,9 @@ func (m *Machine) appendFiber(fibers []*wire.FiberState, p *port, link rwa.LinkI
 		}
 	}
 	name := m.net.Links[link].Name
-	cut := s == input && p.dark || slices.Contains(m.record.Cut, name)
-	drained := slices.Contains(m.record.Drained, name)
+	trusted := m.recovery == nil // the marks of a restored backup may be long out of date
+	cut := s == input && p.dark || trusted && slices.Contains(m.record.Cut, name)
+	drained := trusted && slices.Contains(m.record.Drained, name)
 	if taken.Empty() && !cut && !drained {
 		return fibers
 	}

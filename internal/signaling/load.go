@@ -41,7 +41,9 @@ func (m *Machine) load(records map[string][]byte) error {
 	if m.record.Name != "" && m.record.Name != m.name {
 		return fmt.Errorf("%w: it is the store of node %q, not %q", ErrMismatch, m.record.Name, m.name)
 	}
-	m.record.Name = m.name
+	if m.record.Name == "" {
+		m.record.Name, m.unmet = m.name, Neighbours(m.net, m.cfg.Self)
+	}
 	m.serial = max(m.record.Serial, uint64(m.now.UnixMicro()))
 	m.saveNode(nil)
 
@@ -217,6 +219,9 @@ func (m *Machine) resume() {
 		return
 	}
 	for _, p := range m.sortedLightpaths() {
+		if len(p.connecting) > 0 {
+			continue // it was asked for in this run, before the node noticed that it must recover
+		}
 		if p.state != wire.LightpathRecord_STATE_STANDING {
 			m.releaseAll(p)
 			m.soon(func() { m.closeIfEmpty(p, 0) })
@@ -225,7 +230,7 @@ func (m *Machine) resume() {
 			shown.rumour = p.fault
 		}
 		for _, l := range slices.Clone(p.legs) {
-			if p.state != wire.LightpathRecord_STATE_STANDING || !l.established {
+			if p.state != wire.LightpathRecord_STATE_STANDING || l.restored && !l.established {
 				m.release(l)
 			}
 		}

@@ -71,6 +71,8 @@ type Machine struct {
 
 	record *wire.NodeRecord
 	serial uint64
+	// unmet holds, if this run began with an empty store, the neighbours that it has not met since.
+	unmet []rwa.NodeID
 	// writes holds what to do once each outstanding write has ended, oldest first.
 	writes   []func(error)
 	storeErr error // of the latest write

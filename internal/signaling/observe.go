@@ -30,7 +30,9 @@ func (m *Machine) Observing() (lasers []string) {
 	m.devices.touched = map[Setting]bool{}
 	for _, job := range m.devices.jobs {
 		m.devices.touch(job.Job)
+		job.unseen = job.unseen || !m.devices.followingUp
 	}
+	m.devices.followingUp = false
 	for _, p := range m.programs {
 		for _, placed := range p.placed {
 			if placed.Laser != "" && !p.running {

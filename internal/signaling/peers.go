@@ -18,7 +18,9 @@ func (m *Machine) Greeting(neighbour rwa.NodeID) *wire.Greeting {
 			greeting.Established = append(greeting.Established, l.key.wire())
 		}
 		for _, b := range l.branches {
-			if b.to == neighbour {
+			if b.to == neighbour && l.restored && !l.atSource() {
+				greeting.Probable = append(greeting.Probable, b.key.wire())
+			} else if b.to == neighbour {
 				greeting.Established = append(greeting.Established, b.key.wire())
 			}
 		}
@@ -33,9 +35,11 @@ func (m *Machine) PeerUp(neighbour rwa.NodeID, greeting *wire.Greeting) {
 	if last := greeting.GetLastId(); last > m.record.LastId && last < 1<<62 {
 		m.record.LastId = last
 	}
-	lost := slices.ContainsFunc(greeting.GetEstablished(), func(w *wire.Key) bool {
-		return m.legs[keyOf(w)] == nil && m.branches[keyOf(w)] == nil
-	})
+	unknown := func(w *wire.Key) bool { return m.legs[keyOf(w)] == nil && m.branches[keyOf(w)] == nil }
+	lost := slices.ContainsFunc(greeting.GetEstablished(), unknown)
+	if i := slices.Index(m.unmet, neighbour); i >= 0 {
+		m.unmet, lost = slices.Delete(m.unmet, i, i+1), lost || len(greeting.GetProbable()) > 0
+	}
 	if lost && m.recovery == nil {
 		m.event("store-lost", "", "", m.nameOf(neighbour)+" holds lightpaths that the store does not know of")
 		m.startRecovery()

@@ -38,14 +38,17 @@ type devices struct {
 	// troubled programs have a setting that the devices have lost or refuse.
 	troubled map[string]*program
 	// touched holds, during an observation, the settings that jobs may have changed under it.
-	touched  map[Setting]bool
-	foreign  []drivers.Entry
-	observed bool
+	touched               map[Setting]bool
+	foreign               []drivers.Entry
+	observed, followingUp bool
 }
 
 type runningJob struct {
 	Job
 	program *program
+	// unseen tells that an observation could not judge the job's settings. What
+	// prompted it may have undone them, so one more follows the job.
+	unseen bool
 }
 
 // program brings the devices in line with all the legs of one lightpath, one job at a time.
@@ -150,7 +153,7 @@ func (m *Machine) startJob(p *program) {
 	}
 	m.devices.lastJob++
 	job.Number, p.running = m.devices.lastJob, true
-	m.devices.jobs[job.Number] = &runningJob{job, p}
+	m.devices.jobs[job.Number] = &runningJob{Job: job, program: p}
 	m.devices.touch(job)
 	m.out.Jobs = append(m.out.Jobs, job)
 }
@@ -159,6 +162,9 @@ func (m *Machine) startJob(p *program) {
 func (m *Machine) Switched(number uint64, failures map[Setting]error) {
 	job := m.devices.jobs[number]
 	delete(m.devices.jobs, number)
+	if job.unseen {
+		m.out.Observe, m.devices.followingUp = true, true
+	}
 	p := job.program
 	p.running = false
 	p.placed = slices.DeleteFunc(p.placed, func(placed *placement) bool {

@@ -156,6 +156,7 @@ func (m *Machine) saveRebuilt() {
 			return
 		}
 		m.recovery, m.out.Observe = nil, true
+		m.adverts.stale, m.adverts.alarming = true, true
 		m.event("recovered", "", "", fmt.Sprintf("the store holds %d lightpaths of this node and %d legs", len(m.lightpaths), len(m.legs)))
 		m.resume()
 		for _, p := range m.sortedPrograms() {

@@ -31,10 +31,11 @@ func (a *asked) refused() bool { return a.unanswered == 0 && a.id == "" }
 
 // rules checks what must always hold, from what clients were told and from the light.
 type rules struct {
-	w     *world
-	steps int64
-	asked []*asked
-	byKey map[string]*asked
+	w         *world
+	steps     int64
+	storeLost bool
+	asked     []*asked
+	byKey     map[string]*asked
 	// owners holds the key that each id was given out for.
 	owners map[string]string
 	// A cut, a drain, a reboot or a hand-made change excuses the loss of light that passes there.
@@ -114,6 +115,11 @@ func (r *rules) released(a *asked, id string, pending bool) {
 // checkStep checks that nothing has two owners, that no signals meet, and that no acknowledged light has gone out.
 func (r *rules) checkStep(n *node, out signaling.Output) {
 	r.steps++
+	for _, e := range out.Events {
+		if e.Kind == "store-lost" && !r.storeLost {
+			r.w.violated("%s wrongly believes that it has lost its store", n.name)
+		}
+	}
 	// A step that takes a resource also sends RES or ACK.
 	if slices.ContainsFunc(out.Sends, func(s signaling.Send) bool { return s.Message.GetRes() != nil || s.Message.GetAck() != nil }) {
 		r.report(audit.Owners(n.machine.Status(false)))

@@ -78,7 +78,7 @@ type schedule struct {
 }
 
 func runSchedule(t *testing.T, seed uint64, total *tally, verbose bool) (failure string) {
-	text := randomLab(rand.New(rand.NewPCG(seed, 0)))
+	text := randomLab(rand.New(rand.NewPCG(seed, 0)), true)
 	w := newWorld(parseLab(t, text), seed)
 	if verbose {
 		fmt.Println(text)
@@ -100,13 +100,13 @@ func runSchedule(t *testing.T, seed uint64, total *tally, verbose bool) (failure
 	return ""
 }
 
-func randomLab(r *rand.Rand) string {
+func randomLab(r *rand.Rand, lasers bool) string {
 	var b strings.Builder
 	nodes := 3 + r.IntN(4)
 	fmt.Fprintf(&b, "grid: {channels: %d}\nnodes:\n", 2+r.IntN(3))
 	for i := range nodes {
 		fmt.Fprintf(&b, "  - {name: %c, converters: {count: %d, range: %d}", 'A'+i, r.IntN(3), 1+r.IntN(3))
-		if r.IntN(6) == 0 {
+		if lasers && r.IntN(6) == 0 {
 			b.WriteString(", clients: [{laser: {driver: itla}}, {laser: {driver: itla}}, {name: bank}]")
 		}
 		b.WriteString("}\n")
@@ -338,6 +338,7 @@ func (s *schedule) makeRoom() {
 func (s *schedule) loseStore(n *node) {
 	s.log("--- %s loses its store", n.name)
 	s.tally.lostStores.Add(1)
+	s.storeLost = true
 	s.trustAll()
 	n.crash()
 	n.skew = max(n.skew, 0) + time.Minute

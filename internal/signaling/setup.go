@@ -200,7 +200,11 @@ func (m *Machine) onRefused(l *leg) {
 			m.release(l)
 		}
 	})
-	m.after(m.patienceFor(s.p), func() {
+	wait := m.patienceFor(s.p)
+	if l.nack.Refusal.Reason == reasonUnreachable {
+		wait = retryFloor // what lies beyond a dead controller is released when that returns
+	}
+	m.after(wait, func() {
 		if slices.Equal(s.legs, legs) {
 			m.nextRound(s)
 		}

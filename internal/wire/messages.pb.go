@@ -1471,7 +1471,10 @@ type Greeting struct {
 	// The sender's established legs that the receiver must know of.
 	Established []*Key `protobuf:"bytes,1,rep,name=established,proto3" json:"established,omitempty"`
 	// The number of the receiver's latest lightpath, as far as the sender has heard.
-	LastId        uint64 `protobuf:"varint,2,opt,name=last_id,json=lastId,proto3" json:"last_id,omitempty"`
+	LastId uint64 `protobuf:"varint,2,opt,name=last_id,json=lastId,proto3" json:"last_id,omitempty"`
+	// Legs of the receiver that the sender's store knows of, but that the sender
+	// may have had released just before it restarted.
+	Probable      []*Key `protobuf:"bytes,3,rep,name=probable,proto3" json:"probable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1518,6 +1521,13 @@ func (x *Greeting) GetLastId() uint64 {
 		return x.LastId
 	}
 	return 0
+}
+
+func (x *Greeting) GetProbable() []*Key {
+	if x != nil {
+		return x.Probable
+	}
+	return nil
 }
 
 // Advert is one node's link state. Links go by their index in the lab, which
@@ -1922,10 +1932,11 @@ const file_internal_wire_messages_proto_rawDesc = "" +
 	"recovering\x18\x05 \x01(\bR\n" +
 	"recovering\x12\x18\n" +
 	"\adrained\x18\x06 \x03(\tR\adrained\x12\x10\n" +
-	"\x03cut\x18\a \x03(\tR\x03cut\"W\n" +
+	"\x03cut\x18\a \x03(\tR\x03cut\"\x85\x01\n" +
 	"\bGreeting\x122\n" +
 	"\vestablished\x18\x01 \x03(\v2\x10.oxc.wire.v1.KeyR\vestablished\x12\x17\n" +
-	"\alast_id\x18\x02 \x01(\x04R\x06lastId\"\xd6\x01\n" +
+	"\alast_id\x18\x02 \x01(\x04R\x06lastId\x12,\n" +
+	"\bprobable\x18\x03 \x03(\v2\x10.oxc.wire.v1.KeyR\bprobable\"\xd6\x01\n" +
 	"\x06Advert\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\rR\x04node\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\x04R\aversion\x12/\n" +
@@ -2029,15 +2040,16 @@ var file_internal_wire_messages_proto_depIdxs = []int32{
 	9,  // 32: oxc.wire.v1.Branch.ack:type_name -> oxc.wire.v1.Ack
 	13, // 33: oxc.wire.v1.Holdings.legs:type_name -> oxc.wire.v1.Leg
 	3,  // 34: oxc.wire.v1.Greeting.established:type_name -> oxc.wire.v1.Key
-	18, // 35: oxc.wire.v1.Advert.fibers:type_name -> oxc.wire.v1.FiberState
-	19, // 36: oxc.wire.v1.Advert.broken:type_name -> oxc.wire.v1.Broken
-	23, // 37: oxc.wire.v1.Broken.fault:type_name -> oxc.v1.Fault
-	17, // 38: oxc.wire.v1.Flood.adverts:type_name -> oxc.wire.v1.Advert
-	39, // [39:39] is the sub-list for method output_type
-	39, // [39:39] is the sub-list for method input_type
-	39, // [39:39] is the sub-list for extension type_name
-	39, // [39:39] is the sub-list for extension extendee
-	0,  // [0:39] is the sub-list for field type_name
+	3,  // 35: oxc.wire.v1.Greeting.probable:type_name -> oxc.wire.v1.Key
+	18, // 36: oxc.wire.v1.Advert.fibers:type_name -> oxc.wire.v1.FiberState
+	19, // 37: oxc.wire.v1.Advert.broken:type_name -> oxc.wire.v1.Broken
+	23, // 38: oxc.wire.v1.Broken.fault:type_name -> oxc.v1.Fault
+	17, // 39: oxc.wire.v1.Flood.adverts:type_name -> oxc.wire.v1.Advert
+	40, // [40:40] is the sub-list for method output_type
+	40, // [40:40] is the sub-list for method input_type
+	40, // [40:40] is the sub-list for extension type_name
+	40, // [40:40] is the sub-list for extension extendee
+	0,  // [0:40] is the sub-list for field type_name
 }
 
 func init() { file_internal_wire_messages_proto_init() }
