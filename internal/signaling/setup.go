@@ -35,7 +35,10 @@ type setup struct {
 	// adopting tells that the round has succeeded and is being stored.
 	adopting bool
 	lessons
-	rounds, failures int
+	// rounds counts those that met something busy, and clashes those that met a lock.
+	rounds, clashes, failures int
+	// began is when the round did.
+	began time.Time
 	// Locks in the way are waited out until giveUpAt.
 	giveUpAt time.Time
 	pause    time.Duration
@@ -55,7 +58,7 @@ func (m *Machine) startRound(s *setup) {
 	if !s.current() {
 		return
 	}
-	s.legs, s.clearing = nil, false
+	s.legs, s.clearing, s.began = nil, false, m.now
 	m.search(s, func(plans []*rwa.Lightpath) {
 		if !s.current() {
 			return
@@ -225,14 +228,17 @@ func (m *Machine) nextRound(s *setup) {
 	s.clearing = false
 	nack := s.legs[len(s.legs)-1].nack
 	s.legs = nil
-	// Newly found locks cost no wait, since the next plan can go around them.
-	waits := nack.Contended && (!s.newLocks || s.follows())
-	if !nack.Contended {
+	if nack.Contended {
+		s.clashes++
+	} else {
 		s.rounds++
 	}
+	// The first locks met cost no wait, since the next plan can go around them.
+	// Going around again and again would only lock more of the network.
+	waits := nack.Contended && (!s.newLocks || s.follows() || s.clashes > 1)
 	switch {
 	case m.cfg.SingleAttempt, s.hopeless, s.failures >= maxFailures, s.rounds > 32+2*len(m.net.Links),
-		nack.Contended && m.now.After(s.giveUpAt), s.follows() && !nack.Contended && nack.Refusal.Reason != reasonRestarted:
+		nack.Contended && (m.now.After(s.giveUpAt) || s.clashes > maxClashes), s.follows() && !nack.Contended && nack.Refusal.Reason != reasonRestarted:
 		m.giveUp(s)
 	case waits:
 		m.waitOutLocks(s)
@@ -241,9 +247,10 @@ func (m *Machine) nextRound(s *setup) {
 	}
 }
 
-// waitOutLocks pauses for a random time, so that requests that met do not meet again.
+// waitOutLocks pauses for a random time, so that requests that met do not meet
+// again. Locks last about as long as the round took, so the pauses start there and double.
 func (m *Machine) waitOutLocks(s *setup) {
-	s.pause = min(max(2*s.pause, 2*time.Millisecond), retryFloor)
+	s.pause = min(max(2*s.pause, m.now.Sub(s.began), 2*time.Millisecond), tick)
 	s.locked, s.fresh = nil, nil
 	m.after(s.pause/2+time.Duration(m.rand.Int64N(int64(s.pause))), func() { m.startRound(s) })
 }

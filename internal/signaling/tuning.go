@@ -25,6 +25,8 @@ const (
 	retryCeiling = 2 * time.Second
 	// maxFailures is how many attempts of one set-up may end in a failed device, store or controller.
 	maxFailures = 6
+	// maxClashes is how many attempts of one set-up may run into locks.
+	maxClashes = 10
 	// serialReserve is how far the stored serial number runs ahead of the one in use.
 	serialReserve = 1 << 20
 	maxHistory    = 16
