@@ -99,7 +99,7 @@ func TestProtocolModeRepeatsItself(t *testing.T) {
 
 func TestRacingRequestsNeverShareAChannel(t *testing.T) {
 	c := hurried(t, "route=auto", Protocol{})
-	c.Traffic, c.Requests = Traffic{Load: 200, Incremental: true, Duplex: true}, 30
+	c.Traffic, c.Requests = Traffic{Load: 200, Incremental: true, Destinations: 2, MulticastShare: 0.3, Duplex: true}, 30
 	state, accepted := rwa.NewState(c.Network), 0
 	c.Observe = func(o *Outcome) {
 		if o.Blocked == "" {

@@ -44,12 +44,15 @@ func limitedRange(b *bench) chart.Figure {
 	}}
 }
 
-func congestion(b *bench) chart.Figure {
+func congestion(b *bench) (figure chart.Figure) {
 	net := builtin("random:28", 16, 0)
 	net = placement.Equipped(net, nil, placement.Unlimited, reach(net, 40))
-	curves := []curve{{"no weights", fewestConversions, net}}
-	for _, kind := range []string{"constant", "linear", "non-linear"} {
-		curves = append(curves, curve{kind, fewestConversions + " congestion=" + kind, net})
+	for _, route := range []string{fewestConversions, "route=adaptive"} {
+		curves := []curve{{"no weights", route, net}}
+		for _, kind := range []string{"constant", "linear", "non-linear"} {
+			curves = append(curves, curve{kind, route + " congestion=" + kind, net})
+		}
+		figure.Panels = append(figure.Panels, b.blocking("28 nodes, "+route, []float64{220, 240, 260}, curves))
 	}
-	return chart.Figure{Panels: []chart.Panel{b.blocking("28 nodes, 16 channels, 40% range", []float64{200, 220, 240, 260}, curves)}}
+	return figure
 }
