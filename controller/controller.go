@@ -138,6 +138,7 @@ func (c *Controller) step(input func(*signaling.Machine)) bool {
 		c.hardware.Rescan()
 	}
 	c.metrics.Record(out.Events, out.Replies)
+	c.metrics.RecordSends(out.Sends)
 	c.telemetry.Changed()
 	for _, reply := range out.Replies {
 		c.callers[reply.Ticket] <- reply

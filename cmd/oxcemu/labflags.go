@@ -88,13 +88,20 @@ func (e *emulation) inFolder(ctx context.Context, dir string, l *lab.Lab, use fu
 
 // daemonCommand returns the oxcd beside this program, or else this program standing in for it.
 func daemonCommand() ([]string, error) {
-	if self, err := os.Executable(); err == nil {
-		if beside, err := exec.LookPath(filepath.Join(filepath.Dir(self), "oxcd")); err == nil {
-			return []string{beside}, nil
-		}
+	if beside, found := besideSelf("oxcd"); found {
+		return []string{beside}, nil
 	}
 	self, err := supervisor.Self()
 	return []string{self, "oxcd"}, err
+}
+
+// besideSelf finds a program in the folder of this one.
+func besideSelf(name string) (path string, found bool) {
+	self, err := os.Executable()
+	if err == nil {
+		path, err = exec.LookPath(filepath.Join(filepath.Dir(self), name))
+	}
+	return path, err == nil
 }
 
 // dirFlag gives a command --dir, for a lab that is running.

@@ -20,6 +20,8 @@ import (
 const (
 	advertPace  = 5 * time.Millisecond
 	advertBurst = 8
+	// MaxAdvertRate is that bound. A burst after a quiet spell, and alarms, come on top.
+	MaxAdvertRate = float64(time.Second / advertPace)
 )
 
 // advertiser decides when this node's link state goes out.

@@ -12,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"google.golang.org/protobuf/proto"
 
 	"example.com/oxc/api"
 	"example.com/oxc/internal/signaling"
@@ -31,6 +32,7 @@ type Metrics struct {
 
 	events, blocked         *prometheus.CounterVec
 	attempts                prometheus.Counter
+	adverts, floodBytes     prometheus.Counter
 	setup                   prometheus.Histogram
 	signaling, disk, device prometheus.Observer
 }
@@ -44,11 +46,13 @@ func New(read func() (*api.NodeStatus, []*api.Lightpath), channels int, log *slo
 		Name: "oxc_setup_phase_seconds", Help: "The parts of oxc_setup_seconds: signaling, disk and device.", Buckets: setupBuckets,
 	}, []string{"phase"})
 	m := &Metrics{
-		events:    add.NewCounterVec(prometheus.CounterOpts{Name: "oxc_events_total", Help: "Events at this node."}, []string{"kind"}),
-		blocked:   add.NewCounterVec(prometheus.CounterOpts{Name: "oxc_blocked_total", Help: "Requests from this node that were blocked."}, []string{"reason"}),
-		attempts:  add.NewCounter(prometheus.CounterOpts{Name: "oxc_setup_attempts_total", Help: "Reservations that the set-ups in oxc_setup_seconds took."}),
-		setup:     add.NewHistogram(prometheus.HistogramOpts{Name: "oxc_setup_seconds", Help: "Time from request to light, of lightpaths from this node.", Buckets: setupBuckets}),
-		signaling: phases.WithLabelValues("signaling"), disk: phases.WithLabelValues("disk"), device: phases.WithLabelValues("device"),
+		events:     add.NewCounterVec(prometheus.CounterOpts{Name: "oxc_events_total", Help: "Events at this node."}, []string{"kind"}),
+		blocked:    add.NewCounterVec(prometheus.CounterOpts{Name: "oxc_blocked_total", Help: "Requests from this node that were blocked."}, []string{"reason"}),
+		attempts:   add.NewCounter(prometheus.CounterOpts{Name: "oxc_setup_attempts_total", Help: "Reservations that the set-ups in oxc_setup_seconds took."}),
+		adverts:    add.NewCounter(prometheus.CounterOpts{Name: "oxc_link_state_adverts_total", Help: "Link-state adverts sent or passed on to neighbours."}),
+		floodBytes: add.NewCounter(prometheus.CounterOpts{Name: "oxc_link_state_bytes_total", Help: "Bytes of link state sent to neighbours, before framing and TLS."}),
+		setup:      add.NewHistogram(prometheus.HistogramOpts{Name: "oxc_setup_seconds", Help: "Time from request to light, of lightpaths from this node.", Buckets: setupBuckets}),
+		signaling:  phases.WithLabelValues("signaling"), disk: phases.WithLabelValues("disk"), device: phases.WithLabelValues("device"),
 	}
 	// A rate misses the first count of a series that did not start at 0.
 	for _, kind := range []string{"requested", "up", "refused", "failed", "down", "released", "cut"} {
@@ -87,6 +91,19 @@ func (m *Metrics) Record(events []*api.Event, replies []signaling.Reply) {
 		if id := reply.Connect.GetLightpath().GetId(); reply.Connect.GetTiming() != nil && id != "" && id != last {
 			last = id
 			m.recordSetup(reply.Connect.Timing)
+		}
+	}
+}
+
+// RecordSends counts the link state among the messages to neighbours.
+func (m *Metrics) RecordSends(sends []signaling.Send) {
+	if m == nil {
+		return
+	}
+	for _, send := range sends {
+		if flood := send.Message.GetFlood(); flood != nil {
+			m.adverts.Add(float64(len(flood.Adverts)))
+			m.floodBytes.Add(float64(proto.Size(flood)))
 		}
 	}
 }
