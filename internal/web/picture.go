@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/oxc/api"
+	"example.com/oxc/internal/audit"
 	"example.com/oxc/internal/fleet"
 )
 
@@ -48,8 +49,17 @@ func newPicture(f *fleet.Fleet, readings []reading, events []event) picture {
 			p.put("path/"+lightpath.Id, lightpath)
 		}
 	}
+	answers := func(name string) bool {
+		node, err := f.Lab.FindNode(name)
+		return err != nil || statuses[node] != nil
+	}
 	for i, health := range f.Nodes(statuses) {
-		p.put("node/"+health.Name, newNodeView(health, readings[i]))
+		health.Problems = []string{readings[i].failure}
+		if statuses[i] != nil {
+			// A dead controller is one problem, and not one more at each neighbour.
+			health.Problems = append([]string{}, audit.Problems(statuses[i], answers)...)
+		}
+		p.put("node/"+health.Name, newNodeView(health, statuses[i]))
 	}
 	directions := map[string][]fleet.LinkUse{}
 	for _, use := range f.Links(statuses) {
@@ -81,12 +91,9 @@ func (p picture) putOrphans(f *fleet.Fleet, use fleet.LinkUse, statuses []*api.N
 	}
 }
 
-func newNodeView(health fleet.NodeHealth, r reading) nodeView {
-	view := nodeView{health, append([]*api.DeviceStatus{}, r.status.GetDevices()...), []converterView{}}
-	if r.failure != "" {
-		view.Problems = []string{r.failure}
-	}
-	for _, port := range r.status.GetPorts() {
+func newNodeView(health fleet.NodeHealth, status *api.NodeStatus) nodeView {
+	view := nodeView{health, append([]*api.DeviceStatus{}, status.GetDevices()...), []converterView{}}
+	for _, port := range status.GetPorts() {
 		if port.Kind != "converter" {
 			continue
 		}

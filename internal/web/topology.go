@@ -1,6 +1,8 @@
 package web
 
 import (
+	"slices"
+
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
 	"example.com/oxc/rwa/policy"
@@ -16,6 +18,7 @@ type topology struct {
 	Assignments []string  `json:"assignments"`
 	Emulated    bool      `json:"emulated"`
 	Viewer      string    `json:"viewer"`
+	Geographic  bool      `json:"geographic"`
 }
 
 // place is a node on the drawing. Y grows downward.
@@ -42,6 +45,7 @@ func newTopology(l *lab.Lab) topology {
 	for c := range rwa.Channel(l.Grid.Channels) {
 		t.THz = append(t.THz, l.Grid.Band(c).Centre.THz())
 	}
+	t.Geographic = slices.ContainsFunc(l.Nodes, func(node lab.Node) bool { return node.Location != nil })
 	for i, p := range layOut(l) {
 		t.Nodes = append(t.Nodes, place{l.Nodes[i].Name, real(p), -imag(p)})
 	}

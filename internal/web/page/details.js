@@ -9,6 +9,7 @@ import { badge, count, ends, reference } from './words.js';
 
 const mostProblems = 50;
 const mostEvents = 30;
+const nouns = { node: 'Node ', link: 'Link ', path: 'Lightpath ' };
 
 export function drawDetails() {
   show(byId('details'), content());
@@ -69,8 +70,8 @@ function overview() {
   const events = [...state.events].sort(([a], [b]) => Number(a) - Number(b)).map(([, event]) => event);
   return [
     html('h2', {}, 'Health'),
-    wrong.length === 0 && html('p', { class: 'good' }, '● Nothing is wrong.'),
-    ...wrong.slice(0, mostProblems).map(({ key, subject, text }) => alarm(`${key.startsWith('path') ? 'Lightpath' : key.startsWith('node') ? 'Node' : 'Link'} `, reference(key, subject), ` ${text}`)),
+    wrong.length === 0 && html('p', { class: 'good' }, '● No controller reports a fault.'),
+    ...wrong.slice(0, mostProblems).map(({ kind, name, text }) => alarm(nouns[kind], reference(`${kind}/${name}`, name), `: ${text}`)),
     wrong.length > mostProblems && quiet(`And ${wrong.length - mostProblems} more.`),
     html('h2', {}, 'Events'),
     events.length > 0 ? eventList(events) : quiet('None since the map started. Select a node, a link or a lightpath to see more of it.'),
@@ -90,7 +91,7 @@ function refusalDetails({ reason, node, link, message, holders = [] }) {
 /** @param {string} id */
 function lightpathDetails(id) {
   const path = state.paths.get(id);
-  if (!path) return [heading(id, null), quiet('No controller lists this lightpath now.')];
+  if (!path) return [heading(id, null), html('p', { class: 'quiet late' }, 'No controller lists this lightpath now.')];
   const { hops = [], backup = [] } = path;
   if (path.state === 'unknown') {
     return [heading(id, badge('unknown')), alarm(`Its source ${path.source} does not answer. The channels shown are those that other nodes hold for it.`)];
@@ -106,8 +107,8 @@ function lightpathDetails(id) {
     state.confirming
       ? actions('Take its light down?', button('disconnect', 'Disconnect', 'danger'), button('keep', 'Keep'))
       : actions(button('ask-disconnect', 'Disconnect…')),
-    hopTable('Hop', hops),
-    hopTable('Backup hop', backup),
+    ...hopDetails('Hop', hops),
+    ...hopDetails('Backup hop', backup),
     path.protect && backup.length === 0 && alarm('It has no backup now.'),
     state.history.length > 0 && html('h2', {}, 'History'),
     eventList(state.history, false),
@@ -118,13 +119,17 @@ function lightpathDetails(id) {
  * @param {string} title
  * @param {Hop[]} hops
  */
-function hopTable(title, hops) {
-  return table([title, 'Channel', 'THz', 'Conversion'], hops.map((hop) => [
+function hopDetails(title, hops) {
+  const rows = hops.map((hop) => [
     reference(`link/${hop.link}`, `${hop.from} → ${hop.to}`),
-    hop.channel,
+    hop.converter ? `${hop.channel} ◆` : hop.channel,
     hop.frequency_thz.toFixed(3),
-    hop.converter && `◆ at ${hop.from}, ${hop.converter}`,
-  ]));
+  ]);
+  const conversions = hops.filter((hop) => hop.converter).map((hop) => {
+    const from = hop.parent ? ` from channel ${hops[hop.parent - 1].channel} to` : ' to channel';
+    return html('p', {}, '◆ Converted at ', reference(`node/${hop.from}`, hop.from), `${from} ${hop.channel} by ${hop.converter}`);
+  });
+  return [table([title, 'Channel', 'THz'], rows), ...conversions];
 }
 
 /** @param {Link} link */

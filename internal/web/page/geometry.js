@@ -1,22 +1,21 @@
 // Where things go on the map, in pixels.
 
-/** @import {Link, Place, Point} from './types.js' */
+/** @import {Link, Point, Topology} from './types.js' */
 /** @typedef {{x: number, y: number, width: number, height: number}} Box */
 
 const margin = { x: 56, y: 30 };
 const parallelGap = 20;
-/** How far a drawing may be stretched out of its proportions to fill the view. */
-const mostStretch = 1.5;
 
 /**
  * Fits the nodes into a view, and nudges apart those that would overlap.
- * @param {Place[]} places
+ * @param {Topology} lab
  * @param {number} width
  * @param {number} height
  * @param {number} gap the least distance between two nodes
  * @returns {Map<string, Point>}
  */
-export function fit(places, width, height, gap) {
+export function fit({ nodes: places, geographic }, width, height, gap) {
+  const mostStretch = geographic ? 1.3 : 2.5; // a country must stay recognisable
   const [xs, ys] = [extent(places.map((p) => p.x)), extent(places.map((p) => p.y))];
   const across = Math.max(1, width - 2 * margin.x) / xs.size;
   const down = Math.max(1, height - 2 * margin.y) / ys.size;
@@ -105,7 +104,7 @@ function detour(a, b, nodes, clearance) {
   const beside = nodes
     .map(({ x, y }) => ({ along: ((x - a.x) * dx + (y - a.y) * dy) / length ** 2, right: ((y - a.y) * dx - (x - a.x) * dy) / length }))
     .filter(({ along }) => along > 0.01 && along < 0.99);
-  const bows = [0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 3, -3].map((steps) => steps * clearance);
+  const bows = [0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 3, -3].map((steps) => steps * clearance).filter((bow) => Math.abs(bow) < length / 4);
   return bows.find((bow) => beside.every(({ along, right }) => Math.abs(right - 4 * bow * along * (1 - along)) >= clearance)) ?? 0;
 }
 
@@ -113,18 +112,29 @@ function detour(a, b, nodes, clearance) {
 export const pair = (p) => `${p.x.toFixed(1)},${p.y.toFixed(1)}`;
 
 /**
+ * How far to move something that is centred on x, to keep it on the drawing.
+ * @param {number} x
+ * @param {number} width
+ * @param {number} rightEdge
+ */
+export const inwardShift = (x, width, rightEdge) => Math.max(0, width / 2 + 2 - x) - Math.max(0, x + width / 2 + 2 - rightEdge);
+
+/**
  * Finds room for a label beside a node, and adds it to what is taken.
  * @param {Point} node
  * @param {number} radius
  * @param {number} width
  * @param {Box[]} taken
+ * @param {number} rightEdge of the drawing
  * @returns {Point | undefined} the label's centre, relative to the node
  */
-export function placeLabel(node, radius, width, taken) {
+export function placeLabel(node, radius, width, taken, rightEdge) {
   const height = 13;
   const [x, y] = [radius + 4 + width / 2, radius + 2 + height / 2];
-  for (const offset of [{ x: 0, y }, { x: 0, y: -y }, { x, y: 0 }, { x: -x, y: 0 }]) {
+  const inward = inwardShift(node.x, width, rightEdge);
+  for (const offset of [{ x: inward, y }, { x: inward, y: -y }, { x, y: 0 }, { x: -x, y: 0 }]) {
     const box = { x: node.x + offset.x, y: node.y + offset.y, width, height };
+    if (box.x < width / 2 || box.x > rightEdge - width / 2) continue;
     if (!taken.some((other) => 2 * Math.abs(other.x - box.x) < other.width + width && 2 * Math.abs(other.y - box.y) < other.height + height)) {
       taken.push(box);
       return offset;

@@ -22,6 +22,7 @@ export function onKey(event) {
     if (key === 'Escape') byId('map').focus();
     return;
   }
+  if (key === 'Enter' && event.repeat) return event.preventDefault(); // a held key must not confirm what it asked
   const next = nextItem(target, key);
   if (next) next.focus();
   else if (key in panels) byId(panels[key]).focus();

@@ -2,7 +2,7 @@
 
 import { byId, html, show, visible } from './dom.js';
 import { known, problems, state } from './state.js';
-import { badge, count, ends, row } from './words.js';
+import { badge, count, ends, row, toward } from './words.js';
 
 /** @import {Lightpath, NodeState} from './types.js' */
 
@@ -42,7 +42,8 @@ export function drawLightpaths() {
 /** @param {Lightpath} path */
 function lightpathRow(path) {
   const channels = [...new Set(path.hops?.map((hop) => hop.channel))];
-  const text = path.name ? `${ends(path)} · ${path.name}` : ends(path);
+  const way = path.source.length > 4 ? toward(path) : ends(path); // the id names the source already
+  const text = path.name ? `${way} · ${path.name}` : way;
   return row(`path/${path.id}`,
     html('b', { title: visible(path.id) }, path.id),
     html('span', { title: visible(text) }, text),
@@ -54,11 +55,11 @@ export function drawNodes() {
   const well = (/** @type {string} */ name) => Number(known(name)?.problems.length === 0);
   const names = state.lab.nodes.map((node) => node.name).sort((a, b) => well(a) - well(b));
   show(byId('nodes'),
-    html('div', { class: 'row columns', 'aria-hidden': 'true' }, ['Node', 'Converters used', 'Devices'].map((title) => html('span', {}, title))),
+    html('div', { class: 'row columns', 'aria-hidden': 'true' }, ['Node', 'Pool in use', 'Devices'].map((title) => html('span', {}, title))),
     names.map((name) => {
       const node = known(name);
       const devices = !node ? 'unknown' : node.devices.some((device) => device.problem) ? 'fault' : 'ok';
-      return row(`node/${name}`, html('b', { title: visible(name) }, name), poolGauge(node), badge(devices));
+      return row(`node/${name}`, html('span', { class: !well(name) && 'bad', title: visible(name) }, !well(name) && '! ', name), poolGauge(node), badge(devices));
     }));
 }
 

@@ -1,7 +1,7 @@
 // The drawing of the network.
 
 import { byId, show, svg, visible } from './dom.js';
-import { curves, fit, pair, placeLabel } from './geometry.js';
+import { curves, fit, inwardShift, pair, placeLabel } from './geometry.js';
 import { condition, known, selected, selectedLinks, state } from './state.js';
 import { view } from './viewport.js';
 import { loadText } from './words.js';
@@ -27,20 +27,22 @@ function newScene() {
   const radius = namesInside ? (roomy ? 14 : 10.5) : roomy ? 8 : 5.5;
   const key = `${width} ${height} ${nodes.length}`;
   if (fitted.key !== key) {
-    const points = fit(nodes, width, height, 2 * radius + 10);
+    const points = fit(state.lab, width, height, 2 * radius + 10);
     fitted = { key, points, lines: curves(links, points, radius) };
   }
   const at = (/** @type {string} */ name) => fitted.points.get(name) ?? { x: 0, y: 0 };
   const path = state.paths.get(selected('path'));
   const route = selectedLinks();
-  const onRoute = new Set(route.flatMap((link) => [link.from, link.to]));
-  return { at, radius, namesInside, path, route, onRoute, lines: fitted.lines };
+  // The links that stand out: a lightpath's, or a node's.
+  const featured = path ? route : links.filter((link) => [link.from, link.to].includes(selected('node')));
+  const featuredNodes = new Set(featured.flatMap((link) => [link.from, link.to]));
+  return { width, at, radius, namesInside, path, route, featured, featuredNodes, lines: fitted.lines };
 }
 
 export function drawMap() {
   const scene = newScene();
   const labels = placeLabels(scene);
-  show(map, svg('g', { transform: `translate(${pair(view)})`, class: scene.route.length > 0 && 'with-route' },
+  show(map, svg('g', { transform: `translate(${pair(view)})`, class: scene.featured.length > 0 && 'featuring' },
     svg('g', {}, drawRoute(scene)),
     svg('g', {}, state.lab.links.map((link) => drawLink(scene, link))),
     svg('g', {}, state.lab.nodes.map(({ name }) => drawNode(scene, name))),
@@ -74,7 +76,8 @@ function drawLink(scene, link) {
   if (!line) return null;
   const { status, load } = condition(link);
   const label = `Link ${link.from} ${link.oneway ? 'to' : 'and'} ${link.to}: ${loadText(link)}`;
-  const classes = `link ${status} load-${Math.min(4, Math.ceil(4 * load))} ${scene.route.includes(link) ? 'on-route' : ''}`;
+  const role = state.refusal?.link === link.name ? 'refused' : scene.featured.includes(link) ? 'featured' : '';
+  const classes = `link ${status} load-${Math.min(4, Math.ceil(4 * load))} ${role}`;
   return svg('g', { class: classes, ...item(`link/${link.name}`, label) },
     svg('title', {}, label),
     svg('path', { class: 'reach', d: line.path }),
@@ -87,12 +90,12 @@ function drawLink(scene, link) {
  * @param {Scene} scene
  * @param {string} name
  */
-function drawNode({ at, radius, namesInside, path, onRoute }, name) {
+function drawNode({ at, radius, namesInside, path }, name) {
   const node = known(name);
   const health = !node ? 'unknown' : node.problems.length > 0 ? 'fault' : 'ok';
   const isEnd = path?.source === name || path?.destinations?.includes(name);
   const label = `Node ${name}: ${health}`;
-  const classes = `node ${health} ${onRoute.has(name) ? 'on-route' : ''} ${isEnd ? 'end' : ''}`;
+  const classes = `node ${health} ${isEnd ? 'end' : ''}`;
   return svg('g', { class: classes, transform: `translate(${pair(at(name))})`, ...item(`node/${name}`, label) },
     svg('title', {}, label),
     svg('circle', { class: 'reach', r: radius + 5 }),
@@ -105,16 +108,21 @@ function drawNode({ at, radius, namesInside, path, onRoute }, name) {
  * Names as many nodes as there is room for, those of most interest first.
  * @param {Scene} scene
  */
-function placeLabels({ at, radius, namesInside, onRoute }) {
+function placeLabels(scene) {
+  const { at, radius, namesInside, featuredNodes, lines, width } = scene;
   if (namesInside) return [];
   const names = state.lab.nodes.map((node) => node.name);
   const taken = names.map((name) => ({ ...at(name), width: 2 * radius, height: 2 * radius }));
-  const matters = (/** @type {string} */ name) => Number(name === selected('node') || onRoute.has(name) || known(name)?.problems.length !== 0);
+  const troubled = state.lab.links.filter((link) => condition(link).status !== 'up').map((link) => lines.get(link.name)?.middle);
+  for (const point of [...troubled, ...channelTags(scene).map((tag) => tag.at)]) {
+    if (point) taken.push({ ...point, width: 18, height: 16 });
+  }
+  const matters = (/** @type {string} */ name) => Number(name === selected('node') || featuredNodes.has(name) || known(name)?.problems.length !== 0);
   return names.sort((a, b) => matters(b) - matters(a)).map((name) => {
     const letters = [...name];
     const text = letters.length > longestLabel ? `${letters.slice(0, longestLabel - 1).join('')}…` : name;
-    const offset = placeLabel(at(name), radius, (ruler?.measureText(text).width ?? 0) + 2, taken);
-    return offset && svg('text', { class: `label ${onRoute.has(name) ? 'on-route' : ''}`, x: at(name).x + offset.x, y: at(name).y + offset.y }, text);
+    const offset = placeLabel(at(name), radius, (ruler?.measureText(text).width ?? 0) + 2, taken, width);
+    return offset && svg('text', { class: `label ${featuredNodes.has(name) ? 'featured' : ''}`, x: at(name).x + offset.x, y: at(name).y + offset.y }, text);
   });
 }
 
@@ -127,17 +135,29 @@ function drawRoute({ route, path, lines }) {
 }
 
 /**
- * Writes the selected lightpath's channel on each hop that is long enough.
+ * Where to write the selected lightpath's channel: on each hop with room for
+ * it, but on a long route only once after each change.
  * @param {Scene} scene
  */
-function drawChannels({ path, lines, radius }) {
+function channelTags({ path, lines, radius }) {
   const hops = path?.hops ?? [];
-  return [...new Set(hops.map((hop) => hop.link))].map((link) => {
+  const tags = [];
+  let last = 0;
+  for (const { link, channel } of hops) {
     const line = lines.get(link);
-    if (!line || line.length < 2 * radius + 20 || state.links.get(link)?.some((d) => d.state !== 'up')) return null;
-    const text = hops.filter((hop) => hop.link === link).map((hop) => hop.channel).join(', ');
+    const free = line && line.length > 2 * radius + 20 && state.links.get(link)?.every((d) => d.state === 'up');
+    if (!free || (hops.length > 6 && channel === last)) continue;
+    tags.push({ at: line.middle, text: hops.filter((hop) => hop.link === link).map((hop) => hop.channel).join(', ') });
+    last = channel;
+  }
+  return tags;
+}
+
+/** @param {Scene} scene */
+function drawChannels(scene) {
+  return channelTags(scene).map(({ at, text }) => {
     const width = 10 + 7 * text.length;
-    return svg('g', { class: 'channel', transform: `translate(${pair(line.middle)})` },
+    return svg('g', { class: 'channel', transform: `translate(${pair(at)})` },
       svg('rect', { x: -width / 2, y: -8, width, height: 16, rx: 4 }), svg('text', {}, text));
   });
 }
@@ -154,19 +174,19 @@ function drawConversions({ path, at, radius }) {
  * Points at the hop where a request was refused, or where the selected lightpath is broken.
  * @param {Scene} scene
  */
-function drawTrouble({ path, at, lines, radius }) {
+function drawTrouble({ path, at, lines, radius, width: rightEdge }) {
   const { link = '', node = '' } = state.refusal ?? path?.fault ?? {};
   const line = lines.get(link);
   if (!line && !node) return null;
   const point = line?.middle ?? { x: at(node).x, y: at(node).y - radius };
   const text = state.refusal ? `Refused: ${state.refusal.reason}` : 'Fault';
   const width = 18 + 6.8 * text.length;
+  const inward = inwardShift(point.x, width, rightEdge);
   const side = point.y + view.y < 44 ? 1 : -1;
   return svg('g', { class: 'trouble', 'data-link': link, 'data-node': node },
-    state.refusal && line && svg('path', { class: 'hop', d: line.path }),
     node && svg('circle', { class: 'ring', cx: at(node).x, cy: at(node).y, r: radius + 4 }),
     svg('g', { class: 'flag', transform: `translate(${pair(point)})` },
       svg('path', { d: `M0,${6 * side}l6,${9 * side}h-12z` }),
-      svg('rect', { x: -width / 2, y: 25 * side - 11, width, height: 22, rx: 5 }),
-      svg('text', { y: 25 * side }, text)));
+      svg('rect', { x: inward - width / 2, y: 25 * side - 11, width, height: 22, rx: 5 }),
+      svg('text', { x: inward, y: 25 * side }, text)));
 }

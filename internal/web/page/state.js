@@ -4,7 +4,7 @@
 
 export const state = {
   /** @type {Topology} */
-  lab: { name: '', thz: [], nodes: [], links: [], routes: [], assignments: [], emulated: false, viewer: '' },
+  lab: { name: '', thz: [], nodes: [], links: [], routes: [], assignments: [], geographic: false, emulated: false, viewer: '' },
   /** Whether the server is in contact. Without it the four maps below are empty. */
   live: false,
   /** @type {Map<string, NodeState>} */
@@ -91,26 +91,22 @@ export function selectedLinks() {
   return [...names].flatMap((name) => state.lab.links.filter((link) => link.name === name));
 }
 
-/**
- * What is wrong, causes before their effects.
- * @returns {{key: string, subject: string, text: string}[]}
- */
+/** What is wrong, causes before their effects. */
 export function problems() {
+  /** @type {{kind: 'node' | 'link' | 'path', name: string, text: string}[]} */
   const found = [];
   for (const { name } of state.lab.nodes) {
-    if (!known(name)) found.push({ key: `node/${name}`, subject: name, text: 'does not answer' });
+    if (!known(name)) found.push({ kind: 'node', name, text: 'its controller does not answer' });
+    for (const text of known(name)?.problems ?? []) found.push({ kind: 'node', name, text });
   }
   for (const link of state.lab.links) {
     const { status } = condition(link);
     const foreign = state.links.get(link.name)?.some((d) => d.channels.some((use) => use.state === 'foreign'));
-    if (status === 'cut' || status === 'drained') found.push({ key: `link/${link.name}`, subject: link.name, text: `is ${status}` });
-    if (foreign) found.push({ key: `link/${link.name}`, subject: link.name, text: 'carries a foreign cross-connect' });
-  }
-  for (const { name } of state.lab.nodes) {
-    for (const text of known(name)?.problems ?? []) found.push({ key: `node/${name}`, subject: name, text });
+    if (status === 'cut' || status === 'drained') found.push({ kind: 'link', name: link.name, text: status });
+    if (foreign) found.push({ kind: 'link', name: link.name, text: 'a foreign cross-connect holds a channel' });
   }
   for (const path of state.paths.values()) {
-    if (path.state === 'down') found.push({ key: `path/${path.id}`, subject: path.id, text: `is down: ${path.fault?.message}` });
+    if (path.state === 'down') found.push({ kind: 'path', name: path.id, text: `down, ${path.fault?.message}` });
   }
   return found;
 }

@@ -11,6 +11,7 @@
  * @property {Link[]} links
  * @property {string[]} routes
  * @property {string[]} assignments
+ * @property {boolean} geographic
  * @property {boolean} emulated
  * @property {string} viewer who is looking, if that certificate may change nothing
  */

@@ -13,7 +13,10 @@ import { condition, state } from './state.js';
 export const count = (n, noun) => `${n} ${noun}${n === 1 ? '' : 's'}`;
 
 /** @param {Lightpath} path */
-export const ends = (path) => `${path.source} ${path.duplex ? '⇄' : '→'} ${path.destinations?.join(', ') ?? '?'}`;
+export const toward = (path) => `${path.duplex ? '⇄' : '→'} ${path.destinations?.join(', ') ?? '?'}`;
+
+/** @param {Lightpath} path */
+export const ends = (path) => `${path.source} ${toward(path)}`;
 
 /**
  * A link's load, or else what is wrong with it.
