@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"runtime/pprof"
 	"sync"
 	"time"
 
@@ -162,6 +163,9 @@ func (r *run) replay(s *scratch, clients int, lightpaths []*api.Lightpath) (*loa
 	if err != nil {
 		return nil, err
 	}
+	// The label lets a profile be read with or without the floor.
+	pprof.SetGoroutineLabels(pprof.WithLabels(r.ctx, pprof.Labels("part", "floor")))
+	defer pprof.SetGoroutineLabels(r.ctx)
 	bare, err := floor.Start(r.ctx, s.Lab(), stores, lightpaths)
 	if err != nil {
 		return nil, err
