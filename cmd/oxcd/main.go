@@ -8,4 +8,7 @@ import (
 	"example.com/oxc/cmd/internal/daemon"
 )
 
-func main() { os.Exit(cli.Run(daemon.Command())) }
+func main() {
+	daemon.EaseCollector()
+	os.Exit(cli.Run(daemon.Command()))
+}

@@ -7,12 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/cmd/internal/daemon"
 )
 
 // commands holds a constructor for each subcommand. Each file adds its own.
 var commands []func() *cobra.Command
 
 func main() {
+	daemon.EaseCollector()
 	root := &cobra.Command{
 		Use:   "oxcemu",
 		Short: "Run an emulated optical lab on this machine",

@@ -14,14 +14,17 @@ import (
 	"example.com/oxc/rwa"
 )
 
-// advertPace is the interval between one node's adverts, per node in the
-// network. A node thus hears at most 1/advertPace adverts a second from each
-// neighbour, however large the network.
 const (
-	advertPace  = 5 * time.Millisecond
-	advertBurst = 8
-	// MaxAdvertRate is that bound. A burst after a quiet spell, and alarms, come on top.
+	// advertPace is the interval between one node's adverts, per node in the
+	// network. A node thus hears at most MaxAdvertRate adverts a second from each
+	// neighbour, however large the network. Bursts and alarms come on top.
+	advertPace    = 5 * time.Millisecond
 	MaxAdvertRate = float64(time.Second / advertPace)
+	// minAdvertInterval keeps a small, busy network from spending more on link state than on set-ups.
+	minAdvertInterval = 250 * time.Millisecond
+	// A node that was quiet may send advertBurst more, and all nodes together networkBurst.
+	advertBurst  = 8
+	networkBurst = 400
 )
 
 // advertiser decides when this node's link state goes out.
@@ -39,13 +42,15 @@ type advertiser struct {
 }
 
 func newAdvertiser(cfg Config, serial uint64) advertiser {
-	own := linkstate.Limiter{Interval: time.Duration(len(cfg.Net.Nodes)) * advertPace, Burst: advertBurst}
-	relayed := linkstate.Limiter{Interval: own.Interval / 4, Burst: 2 * advertBurst}
+	nodes := len(cfg.Net.Nodes)
+	paced, burst := time.Duration(nodes)*advertPace, min(advertBurst, networkBurst/nodes)
+	own := linkstate.Limiter{Interval: max(paced, minAdvertInterval), Burst: burst}
+	relayed := linkstate.Limiter{Interval: own.Interval / 4, Burst: 2 * burst}
 	if cfg.AdvertInterval > 0 {
 		own = linkstate.Limiter{Interval: cfg.AdvertInterval}
-		relayed.Interval = min(relayed.Interval, cfg.AdvertInterval/4)
+		relayed.Interval = min(paced, cfg.AdvertInterval) / 4
 	}
-	return advertiser{flooder: linkstate.NewFlooder(len(cfg.Net.Nodes), relayed, serial), limit: own, stale: true}
+	return advertiser{flooder: linkstate.NewFlooder(nodes, relayed, serial), limit: own, stale: true}
 }
 
 // advertise floods what is due, and returns when more will be. A node that has

@@ -3,6 +3,7 @@ package hardware
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"time"
 
@@ -70,6 +71,7 @@ func (h *Hardware) drain(l *lane) {
 		time.Sleep(linger)
 	}
 	for {
+		runtime.Gosched() // whoever is ready to run may add to this batch
 		h.mu.Lock()
 		batch := l.waiting
 		l.waiting, l.running = nil, len(batch) > 0

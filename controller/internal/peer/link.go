@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"runtime"
 	"sync"
 
 	"google.golang.org/grpc/status"
@@ -93,6 +94,7 @@ func (l *link) write(ctx context.Context, s stream, ready chan struct{}) error {
 			return nil
 		case <-ready:
 		}
+		runtime.Gosched() // whoever is ready to run may add to this frame
 		for queue := l.take(ready); len(queue) > 0; {
 			n := fitting(queue)
 			if err := s.Send(&Frame{Messages: queue[:n]}); err != nil {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"runtime"
 	"sync"
 
 	"example.com/oxc/internal/signaling"
@@ -39,6 +40,7 @@ func (w *Writer) Run(ctx context.Context, commit func([]signaling.Write) error, 
 			return
 		case <-w.ready:
 		}
+		runtime.Gosched() // whoever is ready to run may add to this group
 		w.mu.Lock()
 		group := w.queue
 		w.queue = nil

@@ -1,6 +1,9 @@
 package floor
 
-import "sync"
+import (
+	"runtime"
+	"sync"
+)
 
 // queue hands whatever arrives during one batch to the next.
 type queue[T any] struct {
@@ -18,6 +21,7 @@ func newQueue[T any](n *Network, handle func(batch []T) error) *queue[T] {
 				return
 			case <-q.ready:
 			}
+			runtime.Gosched() // whoever is ready to run may add to this batch
 			q.mu.Lock()
 			batch := q.waiting
 			q.waiting = nil
