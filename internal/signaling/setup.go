@@ -248,9 +248,10 @@ func (m *Machine) nextRound(s *setup) {
 }
 
 // waitOutLocks pauses for a random time, so that requests that met do not meet
-// again. Locks last about as long as the round took, so the pauses start there and double.
+// again. Locks last about as long as the round took, so the first pause is four
+// times that and each is four times the last: with less, retries crowd lightpaths out.
 func (m *Machine) waitOutLocks(s *setup) {
-	s.pause = min(max(2*s.pause, m.now.Sub(s.began), 2*time.Millisecond), tick)
+	s.pause = min(max(4*s.pause, 4*m.now.Sub(s.began), 2*time.Millisecond), tick)
 	s.locked, s.fresh = nil, nil
 	m.after(s.pause/2+time.Duration(m.rand.Int64N(int64(s.pause))), func() { m.startRound(s) })
 }
