@@ -143,9 +143,9 @@ func TestLabThatNoLongerFitsTheStoreIsRefused(t *testing.T) {
 	p := r.converted()
 	r.do(r.Kill("B"))
 	for cause, l := range map[string]*lab.Lab{
-		"the grid has no channel":   r.edited("channels: 4", "channels: 4, first: 193.1THz"),
+		"the grid has no channel":   r.edited("191.35THz", "193.1THz"),
 		`no link "B-C"`:             r.edited("from: B,", "name: other, from: B,"),
-		"the lab now has its links": r.edited("from: B,", "from-port: east, from: B,"),
+		"the lab now has its links": r.edited("from: B,", "from-ports: [east], from: B,"),
 	} {
 		_, err := node.Start(l, "B", node.Options{Log: quiet})
 		if err == nil || !strings.Contains(err.Error(), "no longer fits the store: lightpath "+p.Id) || !strings.Contains(err.Error(), cause) {

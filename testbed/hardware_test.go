@@ -3,6 +3,7 @@ package testbed_test
 import (
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"example.com/oxc/api"
@@ -14,32 +15,36 @@ import (
 )
 
 func TestConnectUnderEachDeviceFault(t *testing.T) {
+	t.Parallel()
+	// These mostly wait for time-outs, so all run at once, however few the processors.
+	var cases sync.WaitGroup
+	defer cases.Wait()
 	for _, drivers := range families {
 		for _, list := range []string{"slow=50ms", "silent", "garbled", "split", "hang-up", "unapplied"} {
-			t.Run(drivers+" "+list, func(t *testing.T) {
-				t.Parallel()
-				needSerial(t, drivers)
-				r := start(t, parse(t, line), testbed.Options{Drivers: drivers})
-				standing := r.converted()
-				r.do(r.Inject("B", must(emulator.ParseFault(list))(t)))
-				response, err := r.ask("A", to("C"))
-				lit := []*api.Lightpath{standing}
-				if p := response.GetLightpath(); p != nil {
-					lit = append(lit, p)
-				} else if err == nil || !strings.Contains(err.Error(), "B could not set") && !strings.Contains(err.Error(), "devices of B") {
-					t.Fatalf("the failure is not clear: %v %v", response, err)
-				}
-				r.expectLight(lit...)
-				r.do(r.Inject("B", emulator.Fault{}))
-				r.check()
-				if findings := audit.CheckLight(lit, r.trace()); findings != nil {
-					t.Fatal(findings)
-				}
-				r.disconnect(lit...)
-				r.expectDark()
-			})
+			cases.Go(func() { t.Run(drivers+" "+list, func(t *testing.T) { connectUnderFault(t, drivers, list) }) })
 		}
 	}
+}
+
+func connectUnderFault(t *testing.T, drivers, list string) {
+	needSerial(t, drivers)
+	r := start(t, parse(t, line), testbed.Options{Drivers: drivers})
+	lit := []*api.Lightpath{r.converted()}
+	r.do(r.Inject("B", must(emulator.ParseFault(list))(t)))
+	response, err := r.ask("A", to("C"))
+	if p := response.GetLightpath(); p != nil {
+		lit = append(lit, p)
+	} else if err == nil || !strings.Contains(err.Error(), "B could not set") && !strings.Contains(err.Error(), "devices of B") {
+		t.Fatalf("the failure is not clear: %v %v", response, err)
+	}
+	r.expectLight(lit...)
+	r.do(r.Inject("B", emulator.Fault{}))
+	r.check()
+	if findings := audit.CheckLight(lit, r.trace()); findings != nil {
+		t.Fatal(findings)
+	}
+	r.disconnect(lit...)
+	r.expectDark()
 }
 
 func TestRebootedSwitchGetsItsCrossConnectsBack(t *testing.T) {

@@ -27,7 +27,6 @@ func TestPinsAndLimitsAreKept(t *testing.T) {
 	for want, request := range map[string]*api.ConnectRequest{
 		"conversion-limit": {Destinations: []string{"C"}, Policy: &api.Policy{Options: map[string]string{"max-conversions": "0"}}},
 		"no-channel":       {Destinations: []string{"C"}, Channel: 4},
-		"no-client-port":   {Destinations: []string{"C"}, Channel: 3},
 	} {
 		if got := must(r.ask("A", request))(t).GetBlocked(); got.GetReason() != want || len(got.Holders) == 0 {
 			t.Errorf("%v: got %v, want %s with its holders", request, got, want)
@@ -35,6 +34,23 @@ func TestPinsAndLimitsAreKept(t *testing.T) {
 	}
 	if p := r.connect("A", to("C")); p.Conversions != 1 {
 		t.Errorf("without the limit: %v", p)
+	}
+}
+
+func TestPinnedClientPortInUseIsNamed(t *testing.T) {
+	t.Parallel()
+	r := start(t, parse(t, triangle), testbed.Options{})
+	p := r.connect("A", &api.ConnectRequest{Destinations: []string{"C"}, Channel: 1})
+	for node, request := range map[string]*api.ConnectRequest{
+		"A": {Destinations: []string{"C"}, Channel: 1, AddPort: p.AddPort},
+		"C": {Destinations: []string{"C"}, Channel: 1, DropPort: p.Hops[0].DropPort},
+	} {
+		if got := must(r.ask("A", request))(t).GetBlocked(); got.GetReason() != "no-client-port" || got.Node != node || got.Holders[0] != p.Id {
+			t.Errorf("%v: got %v", request, got)
+		}
+	}
+	if other := r.connect("A", &api.ConnectRequest{Destinations: []string{"C"}, DropPort: p.Hops[0].DropPort, Policy: &api.Policy{Via: []string{"A", "B", "C"}}}); other.Hops[1].Channel == 1 {
+		t.Errorf("got %v", other)
 	}
 }
 

@@ -195,11 +195,14 @@ func (m *Machine) releaseAll(p *lightpath) {
 	}
 	m.setState(p, wire.LightpathRecord_STATE_RELEASING)
 	p.setup = nil
-	if len(p.connecting) > 0 {
-		m.after(m.patienceFor(p), func() { m.answerWaiting(p) })
-	}
+	var latest time.Time
 	for _, l := range slices.Clone(p.legs) {
-		m.release(l)
+		if m.release(l); l.releasedAt.After(latest) {
+			latest = l.releasedAt
+		}
+	}
+	if len(p.connecting) > 0 {
+		m.after(max(tick, latest.Add(m.patienceFor(p)).Sub(m.now)), func() { m.answerWaiting(p) })
 	}
 	m.soon(func() { m.closeIfEmpty(p, 0) })
 }

@@ -59,8 +59,8 @@ type leg struct {
 	stuck  bool
 	rumour *api.Fault
 
-	deadline time.Time
-	ticking  bool
+	deadline, releasedAt time.Time
+	ticking              bool
 	// since is when the leg began to wait for the disk or its devices.
 	since                time.Time
 	diskTime, deviceTime time.Duration

@@ -88,7 +88,7 @@ func weigh(nack *wire.Nack) int {
 		return 1
 	case isFailure(reason):
 		return 4
-	case reason == reasonNoClient && rwa.ChannelSet(nack.Droppable).Empty():
+	case reason == reasonNoClient:
 		return 3
 	}
 	return 2
@@ -96,14 +96,26 @@ func weigh(nack *wire.Nack) int {
 
 // explainBlocked explains a request for which no plan was found, adding what this node itself knows.
 func (m *Machine) explainBlocked(p *lightpath, blocked *rwa.Blocked) *api.Refusal {
+	out := m.net.Out(m.cfg.Self)
+	if m.addChannels(p).Empty() {
+		// Client ports are to blame only if the request could have left the node.
+		if len(out) > 0 && !slices.ContainsFunc(out, func(link rwa.LinkID) bool { return m.shutOut(p, link) == nil }) {
+			return m.shutOut(p, out[0])
+		}
+		return m.clientNack(probeLeg(p.demand), m.clientChoices(p.addPort()), input, rwa.Channel(max(p.Channel, 1))-1).Refusal
+	}
+	if slices.Contains(out, blocked.Link) {
+		if refusal := m.shutOut(p, blocked.Link); refusal != nil {
+			return refusal
+		}
+	}
+	return describe.Blocked(m.net, blocked)
+}
+
+// shutOut says why a request can have no channel on a link that leaves this node, or returns nil if it can.
+func (m *Machine) shutOut(p *lightpath, link rwa.LinkID) *api.Refusal {
 	l := probeLeg(p.demand)
-	if clients := m.clientChoices(p.addPort()); m.addChannels(p).Empty() {
-		return m.clientNack(l, clients, input, rwa.Channel(max(p.Channel, 1))-1).Refusal
-	}
-	if blocked.Link == rwa.NoLink || m.net.Links[blocked.Link].From != m.cfg.Self {
-		return describe.Blocked(m.net, blocked)
-	}
-	l.route.Hops, l.route.links = []*wire.RouteHop{{}}, []rwa.LinkID{blocked.Link}
+	l.route.Hops, l.route.links = []*wire.RouteHop{{}}, []rwa.LinkID{link}
 	if nack := m.linkClosed(l, 1); nack != nil {
 		return nack.Refusal
 	}
@@ -112,7 +124,7 @@ func (m *Machine) explainBlocked(p *lightpath, blocked *rwa.Blocked) *api.Refusa
 		l.inlets = []inlet{{slot: slot{channel: max(pinned, 0)}}}
 		return m.branchNack(b).Refusal
 	}
-	return describe.Blocked(m.net, blocked)
+	return nil
 }
 
 // probeLeg returns a source leg that exists only to ask the ledger what a request would meet.

@@ -30,7 +30,7 @@ func (m *Machine) release(l *leg) {
 		return
 	}
 	l.releasing, l.unsaved = true, l.committed
-	l.deadline = m.now.Add(lease)
+	l.releasedAt, l.deadline = m.now, m.now.Add(lease)
 	m.watch(l)
 	for _, b := range l.branches {
 		m.nudge(b)
