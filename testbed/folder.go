@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"example.com/oxc/internal/atomicfile"
+	"example.com/oxc/internal/fleet"
 	"example.com/oxc/internal/pki"
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
@@ -84,7 +85,7 @@ func fileName(node string) string { return url.QueryEscape(node) }
 // issueCertificates makes those that the lab lacks, under its own authority if it names one.
 func (t *Testbed) issueCertificates() error {
 	t.lab.TLS.Dir = t.lab.Path(cmp.Or(t.lab.TLS.Dir, filepath.Join(t.options.Dir, "pki")))
-	return pki.Complete(t.lab.TLS.Dir, t.lab, 0)
+	return pki.Complete(t.lab.TLS.Dir, fleet.Addresses(t.lab), 0)
 }
 
 // writeLab writes the lab file and returns it as read back, which is what a controller in its own process gets.

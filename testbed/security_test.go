@@ -81,7 +81,7 @@ func TestRenewedCertificateIsServedWithoutARestart(t *testing.T) {
 		return conn.ConnectionState().PeerCertificates[0].NotAfter
 	}
 	before := expiry()
-	r.do(pki.Renew(r.Lab().TLS.Dir, r.Lab(), 1000*24*time.Hour))
+	r.do(pki.Renew(r.Lab().TLS.Dir, nil, 1000*24*time.Hour))
 	if after := expiry(); after.Sub(before) < 600*24*time.Hour {
 		t.Errorf("it expired on %v, and now on %v", before, after)
 	}

@@ -26,7 +26,7 @@ ca.key where only those who may admit others can read it.`,
 			Use: "init", Short: "Make what is missing: the authority, each node's certificate and an operator's",
 			Example: "  oxcctl pki init --lab lab.yaml", Args: cobra.NoArgs,
 		}, func(l *lab.Lab, dir string, lifetime time.Duration, _ []string) error {
-			return pki.Complete(dir, l, lifetime)
+			return pki.Complete(dir, fleet.Addresses(l), lifetime)
 		}),
 		onAuthority(&cobra.Command{
 			Use: "issue operator|viewer|node NAME", Short: "Make one certificate; a viewer may only read",

@@ -68,6 +68,15 @@ func Open(l *lab.Lab, access Access) (*Fleet, error) {
 	return f, err
 }
 
+// Addresses returns where each node's controller listens, by the node's name.
+func Addresses(l *lab.Lab) map[string]string {
+	addresses := map[string]string{}
+	for _, node := range l.Nodes {
+		addresses[node.Name] = node.Address
+	}
+	return addresses
+}
+
 // Client returns the connection to a node. The fleet keeps and closes it.
 func (f *Fleet) Client(node rwa.NodeID) (*api.Client, error) {
 	f.mu.Lock()

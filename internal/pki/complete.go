@@ -2,27 +2,27 @@ package pki
 
 import (
 	"cmp"
+	"maps"
 	"net"
 	"os"
 	"slices"
 	"time"
 
 	"example.com/oxc/internal/loopback"
-	"example.com/oxc/lab"
 )
 
 // firstOperator names the operator that a new lab gets.
 const firstOperator = "admin"
 
 // Complete makes whatever a lab's certificate folder lacks: the authority, a
-// certificate for each node, and one for an operator. It needs the authority's
+// certificate for each node in addresses, and one for an operator. It needs the authority's
 // key only if something is lacking. A zero lifetime means a year.
-func Complete(dir string, l *lab.Lab, lifetime time.Duration) error {
+func Complete(dir string, addresses map[string]string, lifetime time.Duration) error {
 	var lacking []Issued
-	for _, node := range l.Nodes {
-		id := Identity{Node, node.Name}
+	for _, node := range slices.Sorted(maps.Keys(addresses)) {
+		id := Identity{Node, node}
 		if certFile, _ := id.Files(dir); !exists(certFile) {
-			lacking = append(lacking, Issued{Identity: id, Hosts: HostsOf(node.Address)})
+			lacking = append(lacking, Issued{Identity: id, Hosts: HostsOf(addresses[node])})
 		}
 	}
 	if operators, _ := List(dir, Operator); len(operators) == 0 {
@@ -44,7 +44,7 @@ func exists(file string) bool {
 }
 
 // Renew issues every certificate in dir again for the same key, adding each node's present address.
-func Renew(dir string, l *lab.Lab, lifetime time.Duration) error {
+func Renew(dir string, addresses map[string]string, lifetime time.Duration) error {
 	authority, err := Open(dir)
 	if err != nil {
 		return err
@@ -54,8 +54,8 @@ func Renew(dir string, l *lab.Lab, lifetime time.Duration) error {
 		return err
 	}
 	for i := range all {
-		if node, err := l.FindNode(all[i].Name); err == nil && all[i].Role == Node {
-			all[i].Hosts = slices.Compact(slices.Sorted(slices.Values(append(all[i].Hosts, HostsOf(l.Nodes[node].Address)...))))
+		if all[i].Role == Node {
+			all[i].Hosts = slices.Compact(slices.Sorted(slices.Values(append(all[i].Hosts, HostsOf(addresses[all[i].Name])...))))
 		}
 	}
 	return authority.issueAll(all, lifetime)

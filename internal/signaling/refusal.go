@@ -16,7 +16,7 @@ const (
 	reasonNoChannel   = string(rwa.NoChannel)
 	reasonNoConverter = string(rwa.NoConverter)
 	reasonNoClient    = "no-client-port"
-	reasonCannotSplit = "cannot-split"
+	reasonCannotSplit = string(rwa.NoSplitter)
 	reasonCut         = "cut"
 	reasonDrained     = "drained"
 
