@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/internal/fleet"
 	"example.com/oxc/internal/pki"
 	"example.com/oxc/lab"
 )
@@ -36,7 +37,7 @@ ca.key where only those who may admit others can read it.`,
 			Use: "renew", Short: "Renew every certificate, keeping the keys; running controllers pick them up",
 			Example: "  oxcctl pki renew --lab lab.yaml", Args: cobra.NoArgs,
 		}, func(l *lab.Lab, dir string, lifetime time.Duration, _ []string) error {
-			return pki.Renew(dir, l, lifetime)
+			return pki.Renew(dir, fleet.Addresses(l), lifetime)
 		}),
 		onAuthority(&cobra.Command{Use: "list", Short: "List the certificates and when they expire", Example: "  oxcctl pki list --lab lab.yaml", Args: cobra.NoArgs}, nil),
 	)

@@ -25,7 +25,7 @@ func TestMissingSafeguardsAreCaught(t *testing.T) {
 	for _, safeguard := range safeguards {
 		t.Run(safeguard.name, func(t *testing.T) {
 			out, err := exec.Command("go", "test", "-vet=off", "-overlay", mutate(t, safeguard.file, safeguard.with, safeguard.without),
-				"-run", "^TestSchedules$", ".").CombinedOutput()
+				"-run", "^TestSchedules$", ".", "-schedules", "2000").CombinedOutput()
 			_, report, caught := strings.Cut(string(out), "a rule is broken; ")
 			if err == nil || !caught {
 				t.Fatalf("the schedules did not notice: %v\n%s", err, out)

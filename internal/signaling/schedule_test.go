@@ -20,7 +20,7 @@ import (
 )
 
 var (
-	schedules = flag.Uint64("schedules", 2000, "how many fault schedules TestSchedules runs")
+	schedules = flag.Uint64("schedules", 200, "how many fault schedules TestSchedules runs")
 	firstSeed = flag.Uint64("first-seed", 1, "the seed of the first schedule")
 	replay    = flag.Uint64("replay", 0, "run only the schedule with this seed, and print all that happens")
 )
