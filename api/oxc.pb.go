@@ -1071,7 +1071,7 @@ func (x *ShowRequest) GetId() string {
 
 type StatusRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Also fill link_state.
+	// Also fill link_state, and send at once any link state that waits for its turn.
 	LinkState     bool `protobuf:"varint,1,opt,name=link_state,json=linkState,proto3" json:"link_state,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -88,6 +88,13 @@ func (f *Flooder) Spread(a *wire.Advert, from rwa.NodeID) {
 	}
 }
 
+// Hurry makes the next Flush send all that waits.
+func (f *Flooder) Hurry() {
+	for _, p := range f.peers {
+		p.urgent = len(p.waiting) > 0
+	}
+}
+
 // Received notes a batch and its acknowledgements. The caller spreads its adverts.
 func (f *Flooder) Received(from rwa.NodeID, flood *wire.Flood, now time.Time) {
 	for _, p := range f.peers {

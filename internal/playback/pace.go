@@ -105,16 +105,17 @@ func (p *player) awaitLinkState(ctx context.Context, node rwa.NodeID) error {
 	for _, s := range statuses {
 		latest[s.Name] = s.LinkState[s.Name]
 	}
-	for view := statuses[node]; ; {
+	for {
+		view := statuses[node]
 		if maps.DeleteFunc(latest, func(name string, version uint64) bool { return view.LinkState[name] >= version }); len(latest) == 0 {
 			return nil
 		}
 		if !sleep(ctx, 2*time.Millisecond) {
 			return fmt.Errorf("%s has not heard the link state of %q: %w", view.Name, slices.Sorted(maps.Keys(latest)), ctx.Err())
 		}
-		var err error
-		if view, err = fleet.Call(p.fleet, node, func(c *api.Client) (*api.NodeStatus, error) { return status(ctx, c) }); err != nil {
-			return err
+		// Asking a node makes it pass on at once what it was holding back.
+		if statuses, silent = fleet.Each(ctx, p.fleet, floodTime, status); len(silent) > 0 {
+			return silent[0]
 		}
 	}
 }

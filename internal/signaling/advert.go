@@ -78,6 +78,16 @@ func (m *Machine) advertise() (wake time.Time) {
 	return wake
 }
 
+// hurryAdverts sends what waits for its turn, for a client that waits for link state to spread.
+func (m *Machine) hurryAdverts() {
+	a := &m.adverts
+	if own := m.ownAdvert(); m.devices.observed && own != a.flooded {
+		a.flooded = own
+		a.flooder.Spread(own, m.cfg.Self)
+	}
+	a.flooder.Hurry()
+}
+
 // ownAdvert returns this node's link state as it is now. Locks do not show in it.
 func (m *Machine) ownAdvert() *wire.Advert {
 	old := m.table.Advert(m.cfg.Self)

@@ -29,7 +29,7 @@ func (m *Machine) Status(withLinkState bool) *api.NodeStatus {
 		}
 	}
 	if withLinkState {
-		m.ownAdvert()
+		m.hurryAdverts()
 		status.LinkState = map[string]uint64{}
 		for node := range rwa.NodeID(len(m.net.Nodes)) {
 			status.LinkState[m.nameOf(node)] = m.table.Advert(node).GetVersion()
