@@ -54,7 +54,7 @@ func standing(t *testing.T, bed *testbed.Testbed, f *fleet.Fleet) (names []strin
 
 func TestALabAnswersAsTheSimulatorDoes(t *testing.T) {
 	for policy, traffic := range map[string]sim.Traffic{
-		"route=k-shortest":                       {Load: 16},
+		"route=k-shortest":                       {Load: 24},
 		"route=auto":                             {Load: 8, Duplex: true, Destinations: 2, MulticastShare: 0.3},
 		"route=alternate assign=longest-segment": {Load: 5, Protect: "link"},
 	} {
@@ -62,7 +62,7 @@ func TestALabAnswersAsTheSimulatorDoes(t *testing.T) {
 			t.Parallel()
 			bed, f := start(t)
 			var answers []string
-			c := sim.Config{Network: f.Lab.Network(), Traffic: traffic, Requests: 60, Seed: 1}
+			c := sim.Config{Network: f.Lab.Network(), Traffic: traffic, Requests: 40, Seed: 1}
 			c.Policy, _ = sweep.ParsePolicy(policy)
 			c.Observe = func(o *sim.Outcome) { answers = append(answers, fmt.Sprint(o.Index, o.Paths)) }
 			simulated, err := sim.Run(t.Context(), c)

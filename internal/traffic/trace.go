@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -36,6 +37,9 @@ var titles = [][]string{
 // treeMark stands between the destinations of a light-tree.
 const treeMark = "|"
 
+// errorCell matches a row that would else be skipped as a comment.
+var errorCell = regexp.MustCompile(`(?m)^#(?:N/A|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL)!)`)
+
 // Trace is the content of a file of requests.
 type Trace struct {
 	// Requests are in order of arrival, and those of the same time in the file's order.
@@ -55,6 +59,9 @@ func ReadTrace(path string, l *lab.Lab, duplex bool, protect string) (*Trace, er
 	file, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
+	}
+	if at := errorCell.FindStringIndex(file.Text); at != nil {
+		return nil, file.Errorf(1+strings.Count(file.Text[:at[0]], "\n"), "the row starts with the spreadsheet error %s", file.Text[at[0]:at[1]])
 	}
 	table, err := file.Table()
 	if err != nil {

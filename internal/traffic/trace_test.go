@@ -68,6 +68,7 @@ func TestASpreadsheetsTraceIsSorted(t *testing.T) {
 func TestMistakesNameTheirLine(t *testing.T) {
 	for row, want := range map[string]string{
 		"soon,A,New York,1":          `"soon"`,
+		"#N/A,A,New York,1":          "spreadsheet error",
 		"-1,A,New York,1":            "cannot be negative",
 		"1,A,New Yrok,1":             `did you mean "New York"`,
 		"1,A,A,1":                    `names "A" twice`,
