@@ -27,7 +27,8 @@ const (
 )
 
 var (
-	shBlock = regexp.MustCompile("(?ms)^( *)```sh *\n(.*?)^ *``` *$")
+	shBlock     = regexp.MustCompile("(?ms)^( *)```sh *\n(.*?)^ *``` *$")
+	outsideTool = regexp.MustCompile(`\b(jq|curl|grpcurl|gnmi_cli|cbc|snmpwalk|snmpset|yanglint)\b`)
 	// wholeSuite matches a line that runs this very test.
 	wholeSuite = regexp.MustCompile(`(?m)^(\w+=\S+ )*((\./)?\.ci/run\b|go test .*\./\.\.\.).*$`)
 )
@@ -56,6 +57,11 @@ func TestDocs(t *testing.T) {
 			t.Parallel()
 			if ci, _ := os.ReadFile("../.ci/run"); wholeSuite.MatchString(script) && !strings.Contains(string(ci), "go test") {
 				t.Error("the page runs the whole suite, but .ci/run does not")
+			}
+			for _, tool := range outsideTool.FindAllString(script, -1) {
+				if _, err := exec.LookPath(tool); err != nil {
+					t.Skipf("the page uses %s, which is not installed", tool)
+				}
 			}
 			scratch := newScratch(t, files)
 			if out, err := runScript(scratch, wholeSuite.ReplaceAllString(script, ":"), inPage+"="+page); err != nil {
