@@ -27,11 +27,13 @@ import (
 const (
 	// MaxMessage is the largest gRPC message that a controller accepts.
 	MaxMessage = 4 << 20
-	// Window and Buffer keep a connection small and free of bandwidth probes.
+	// Window is fixed, which spares a connection gRPC's bandwidth probes.
 	Window = 1 << 20
+	// Buffer keeps a connection small.
 	Buffer = 8 << 10
-	// A silent connection is pinged after Ping, and given up PingTimeout later.
-	Ping        = 10 * time.Second
+	// Ping is how long a connection may be silent before it is pinged.
+	Ping = 10 * time.Second
+	// PingTimeout is how long the answer may take.
 	PingTimeout = 10 * time.Second
 
 	helloTimeout = 10 * time.Second
