@@ -30,10 +30,11 @@ type peer struct {
 	limit   Limiter
 	waiting []rwa.NodeID // whose adverts the peer still lacks
 	queued  []bool
-	urgent  bool
-	unacked []sentBatch
-	acks    []uint64
-	ackBy   time.Time
+	// urgent tells that what waits is due now, and prompt that the peer is to treat it so too.
+	urgent, prompt bool
+	unacked        []sentBatch
+	acks           []uint64
+	ackBy          time.Time
 }
 
 type sentBatch struct {
@@ -72,8 +73,9 @@ func (p *peer) queue(origin rwa.NodeID) {
 	}
 }
 
-// Spread floods a valid advert, unless it is old news, to all but the node it came from.
-func (f *Flooder) Spread(a *wire.Advert, from rwa.NodeID) {
+// Spread floods a valid advert, unless it is old news, to all but the node it
+// came from. A prompt one waits for no limit, here or further on.
+func (f *Flooder) Spread(a *wire.Advert, from rwa.NodeID, prompt bool) {
 	old := f.latest[a.Node]
 	if old != nil && old.Version >= a.Version {
 		return
@@ -83,7 +85,7 @@ func (f *Flooder) Spread(a *wire.Advert, from rwa.NodeID) {
 	for _, p := range f.peers {
 		if p.node != from && p.node != rwa.NodeID(a.Node) {
 			p.queue(rwa.NodeID(a.Node))
-			p.urgent = p.urgent || alarm
+			p.urgent, p.prompt = p.urgent || alarm || prompt, p.prompt || prompt
 		}
 	}
 }
@@ -148,7 +150,7 @@ func (f *Flooder) Flush(now time.Time, send func(to rwa.NodeID, flood *wire.Floo
 func (f *Flooder) sendWaiting(p *peer, now time.Time, send func(rwa.NodeID, *wire.Flood)) {
 	for nodes := range slices.Chunk(p.waiting, maxBatch) {
 		f.batch++
-		flood := &wire.Flood{Batch: f.batch, Acks: p.acks}
+		flood := &wire.Flood{Batch: f.batch, Acks: p.acks, Prompt: p.prompt}
 		for _, origin := range nodes {
 			p.queued[origin] = false
 			flood.Adverts = append(flood.Adverts, f.latest[origin])
@@ -157,6 +159,6 @@ func (f *Flooder) sendWaiting(p *peer, now time.Time, send func(rwa.NodeID, *wir
 		p.unacked = append(p.unacked, sentBatch{f.batch, now, nodes})
 		send(p.node, flood)
 	}
-	p.waiting, p.urgent = nil, false
+	p.waiting, p.urgent, p.prompt = nil, false, false
 	p.limit.Spend(now)
 }

@@ -41,7 +41,7 @@ func (r *ring) step() {
 			}
 			r.nodes[to].Received(rwa.NodeID(from), flood, r.now)
 			for _, a := range flood.Adverts {
-				r.nodes[to].Spread(a, rwa.NodeID(from))
+				r.nodes[to].Spread(a, rwa.NodeID(from), flood.Prompt)
 			}
 		})
 	}
@@ -52,7 +52,7 @@ func TestChurnIsRateLimitedAndConvergesDespiteLoss(t *testing.T) {
 	r := newRing(nodes, Limiter{Interval: interval}, 0.3)
 	for version := uint64(1); version <= churnMillis; version++ {
 		for i, f := range r.nodes {
-			f.Spread(&wire.Advert{Node: uint32(i), Version: version}, rwa.NodeID(i))
+			f.Spread(&wire.Advert{Node: uint32(i), Version: version}, rwa.NodeID(i), false)
 		}
 		r.step()
 	}
@@ -77,7 +77,7 @@ func TestChurnIsRateLimitedAndConvergesDespiteLoss(t *testing.T) {
 func TestAlarmsDoNotWaitForTheLimit(t *testing.T) {
 	r := newRing(6, Limiter{Interval: time.Hour}, 0)
 	heard := func(a *wire.Advert) bool {
-		r.nodes[0].Spread(a, 0)
+		r.nodes[0].Spread(a, 0, false)
 		for range 6 {
 			r.step()
 		}

@@ -25,3 +25,16 @@ func (l *Limiter) Spend(now time.Time) {
 	}
 	l.paidUntil = l.paidUntil.Add(l.Interval)
 }
+
+// Try records an act and tells whether it was allowed. Unlike with Spend, one
+// that was not still counts, up to a second's worth: acts that keep coming too fast are all refused.
+func (l *Limiter) Try(now time.Time) bool {
+	if !now.Before(l.Next()) {
+		l.Spend(now)
+		return true
+	}
+	if l.Next().Sub(now) < time.Second {
+		l.paidUntil = l.paidUntil.Add(l.Interval)
+	}
+	return false
+}

@@ -25,6 +25,11 @@ const (
 	// A node that was quiet may send advertBurst more, and all nodes together networkBurst.
 	advertBurst  = 8
 	networkBurst = 400
+	// In a network of up to promptNodes, a node whose channels change less often
+	// than every promptPace per node tells of each change at once. So requests
+	// made one by one, by hand or by a script, are planned from the true state.
+	promptNodes = 32
+	promptPace  = 2 * time.Millisecond
 )
 
 // advertiser decides when this node's link state goes out.
@@ -32,6 +37,9 @@ type advertiser struct {
 	flooder *linkstate.Flooder
 	limit   linkstate.Limiter
 	flooded *wire.Advert
+	// calm, if not nil, tells whether changes are rare enough to be prompt.
+	calm   *linkstate.Limiter
+	prompt bool
 	// stale tells that the node's own advert must be worked out anew, and
 	// alarming that what is cut, drained or broken may have changed.
 	stale, alarming bool
@@ -50,7 +58,16 @@ func newAdvertiser(cfg Config, serial uint64) advertiser {
 		own = linkstate.Limiter{Interval: cfg.AdvertInterval}
 		relayed.Interval = min(paced, cfg.AdvertInterval) / 4
 	}
-	return advertiser{flooder: linkstate.NewFlooder(nodes, relayed, serial), limit: own, stale: true}
+	a := advertiser{flooder: linkstate.NewFlooder(nodes, relayed, serial), limit: own, stale: true}
+	if nodes <= promptNodes && cfg.AdvertInterval == 0 {
+		a.calm = &linkstate.Limiter{Interval: time.Duration(nodes) * promptPace, Burst: 2 * advertBurst}
+	}
+	return a
+}
+
+// changed notes that a leg has taken or freed its channels.
+func (a *advertiser) changed(now time.Time) {
+	a.stale, a.prompt = true, a.calm != nil && a.calm.Try(now)
 }
 
 // advertise floods what is due, and returns when more will be. A node that has
@@ -59,12 +76,13 @@ func (m *Machine) advertise() (wake time.Time) {
 	a := &m.adverts
 	if m.devices.observed && (a.stale || a.flooded != m.table.Advert(m.cfg.Self)) {
 		urgent := a.alarming && !linkstate.SameAlarms(a.flooded, m.ownAdvert())
-		if a.alarming = false; urgent || !m.now.Before(a.limit.Next()) {
+		if a.alarming = false; urgent || a.prompt || !m.now.Before(a.limit.Next()) {
 			if own := m.ownAdvert(); own != a.flooded {
 				a.flooded = own
 				a.limit.Spend(m.now)
-				a.flooder.Spread(own, m.cfg.Self)
+				a.flooder.Spread(own, m.cfg.Self, a.prompt)
 			}
+			a.prompt = false
 		} else {
 			wake = a.limit.Next()
 		}
@@ -83,7 +101,7 @@ func (m *Machine) hurryAdverts() {
 	a := &m.adverts
 	if own := m.ownAdvert(); m.devices.observed && own != a.flooded {
 		a.flooded = own
-		a.flooder.Spread(own, m.cfg.Self)
+		a.flooder.Spread(own, m.cfg.Self, false)
 	}
 	a.flooder.Hurry()
 }
@@ -158,7 +176,7 @@ func (m *Machine) onFlood(from rwa.NodeID, flood *wire.Flood) {
 	m.adverts.flooder.Received(from, flood, m.now)
 	for _, advert := range flood.GetAdverts() {
 		if m.hear(advert) {
-			m.adverts.flooder.Spread(advert, from)
+			m.adverts.flooder.Spread(advert, from, flood.Prompt)
 		}
 	}
 }

@@ -61,3 +61,23 @@ func await(t *testing.T, w *world, ask func(answered func(signaling.Reply))) sig
 	}
 	return *reply
 }
+
+// A script that runs one command after another must get what the policy would choose on the true state.
+func TestUnhurriedRequestsArePlannedFromTheTrueState(t *testing.T) {
+	l := parseLab(t, "grid: {channels: 8}\nnodes: [{name: A}, {name: B}, {name: C}, {name: D}]\nlinks: [{from: A, to: B}, {from: B, to: C}, {from: C, to: D}]")
+	w := newWorld(l, 1)
+	w.startAll()
+	w.run(time.Second)
+	for i := range 100 {
+		source := w.node([]string{"A", "C"}[i%2])
+		p := await(t, w, func(answered func(signaling.Reply)) {
+			source.connect(parseConnect([]string{"D", "route=fixed", "assign=first-fit"}), answered)
+		}).Connect.GetLightpath()
+		if p.Hops[0].Channel != 1 {
+			t.Fatalf("request %d on an empty network got channel %d", i, p.Hops[0].Channel)
+		}
+		w.run(5 * time.Millisecond)
+		await(t, w, func(answered func(signaling.Reply)) { source.disconnect(p.Id, answered) })
+		w.run(5 * time.Millisecond)
+	}
+}

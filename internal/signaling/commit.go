@@ -69,7 +69,8 @@ func (m *Machine) commit(l *leg) {
 		settle = max(settle, time.Duration(b.ack.SettleMicros)*time.Microsecond)
 	}
 	l.inlets = l.inlets[:1]
-	l.committed, m.adverts.stale = true, true
+	l.committed = true
+	m.adverts.changed(m.now)
 	delete(m.locking, l)
 	m.holdAll(l)
 	// A change may queue behind one other. Nodes nearer the source wait a

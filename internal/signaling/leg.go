@@ -127,7 +127,7 @@ func (m *Machine) forget(l *leg) {
 	delete(m.locking, l)
 	m.leaveProgram(l)
 	if l.committed {
-		m.adverts.stale = true
+		m.adverts.changed(m.now)
 	}
 }
 

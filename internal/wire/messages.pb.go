@@ -1761,7 +1761,9 @@ type Flood struct {
 	Batch   uint64    `protobuf:"varint,1,opt,name=batch,proto3" json:"batch,omitempty"`
 	Adverts []*Advert `protobuf:"bytes,2,rep,name=adverts,proto3" json:"adverts,omitempty"`
 	// Batches received.
-	Acks          []uint64 `protobuf:"varint,3,rep,packed,name=acks,proto3" json:"acks,omitempty"`
+	Acks []uint64 `protobuf:"varint,3,rep,packed,name=acks,proto3" json:"acks,omitempty"`
+	// Pass the adverts on at once.
+	Prompt        bool `protobuf:"varint,4,opt,name=prompt,proto3" json:"prompt,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1815,6 +1817,13 @@ func (x *Flood) GetAcks() []uint64 {
 		return x.Acks
 	}
 	return nil
+}
+
+func (x *Flood) GetPrompt() bool {
+	if x != nil {
+		return x.Prompt
+	}
+	return false
 }
 
 var File_internal_wire_messages_proto protoreflect.FileDescriptor
@@ -1954,11 +1963,12 @@ const file_internal_wire_messages_proto_rawDesc = "" +
 	"\x06Broken\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12#\n" +
-	"\x05fault\x18\x03 \x01(\v2\r.oxc.v1.FaultR\x05fault\"`\n" +
+	"\x05fault\x18\x03 \x01(\v2\r.oxc.v1.FaultR\x05fault\"x\n" +
 	"\x05Flood\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x12-\n" +
 	"\aadverts\x18\x02 \x03(\v2\x13.oxc.wire.v1.AdvertR\aadverts\x12\x12\n" +
-	"\x04acks\x18\x03 \x03(\x04R\x04acks*@\n" +
+	"\x04acks\x18\x03 \x03(\x04R\x04acks\x12\x16\n" +
+	"\x06prompt\x18\x04 \x01(\bR\x06prompt*@\n" +
 	"\x05Order\x12\x13\n" +
 	"\x0fORDER_PREDICTED\x10\x00\x12\x10\n" +
 	"\fORDER_LOWEST\x10\x01\x12\x10\n" +
