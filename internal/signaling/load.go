@@ -123,7 +123,7 @@ func (m *Machine) restoreLeg(record *wire.Leg) (*leg, error) {
 	m.holdAll(l)
 	for _, s := range m.settings(l) {
 		if l.program.find(s) == nil {
-			l.program.placed = append(l.program.placed, &placement{Setting: s})
+			l.program.placed = append(l.program.placed, &placement{Setting: s, unread: true})
 		}
 	}
 	if p := l.owner; p != nil {

@@ -99,6 +99,7 @@ func (m *Machine) judge(p *program, placed *placement, lit map[drivers.CrossConn
 		listed = got.Out.Centre != 0
 		present = got.Out.Centre == placed.Tuning.Out.Centre && (got.In.Centre == 0 || got.In.Centre == placed.Tuning.In.Centre)
 	}
+	placed.unread = false
 	if placed.Laser == "" && (m.foreignOn(x.Out, output, x.Band) || !present && m.foreignOn(x.In, input, x.Band)) {
 		trouble = faultDisplaced
 	} else if !present {

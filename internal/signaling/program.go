@@ -67,6 +67,8 @@ type placement struct {
 	Setting
 	// sure tells that the device was last seen to hold the setting.
 	sure bool
+	// unread settings come from the store. They are not written until the device has been seen to lack them.
+	unread bool
 	// A failed addition or removal is not tried again before the program's next retry.
 	addFailed, removeFailed bool
 	// trouble is the reason of a Fault, or empty.
@@ -131,7 +133,7 @@ func (m *Machine) startJob(p *program) {
 	wanted := m.wantedBy(p)
 	for _, placed := range p.placed {
 		if !slices.Contains(wanted, placed.Setting) && !placed.removeFailed {
-			placed.sure, placed.addFailed = false, false
+			placed.sure, placed.unread, placed.addFailed = false, false, false
 			job.Remove = append(job.Remove, placed.Setting)
 		}
 	}
@@ -143,7 +145,7 @@ func (m *Machine) startJob(p *program) {
 		}
 		// Removing a laser's other tuning would darken it.
 		retuned := s.Laser != "" && slices.ContainsFunc(job.Remove, func(old Setting) bool { return old.Laser == s.Laser })
-		if (retuned || !placed.sure && !placed.addFailed) && !slices.Contains(job.Add, s) {
+		if (retuned || !placed.sure && !placed.unread && !placed.addFailed) && !slices.Contains(job.Add, s) {
 			placed.removeFailed = false
 			job.Add = append(job.Add, s)
 		}
@@ -193,7 +195,7 @@ func (m *Machine) Switched(number uint64, failures map[Setting]error) {
 func (m *Machine) onAddFailed(p *program, s Setting, err error) {
 	occupied := errors.Is(err, drivers.ErrOccupied)
 	placed := p.find(s)
-	placed.sure, placed.addFailed = false, true
+	placed.sure, placed.unread, placed.addFailed = false, false, true
 	if !occupied && placed.trouble == "" {
 		placed.trouble = faultMissing
 	} else if occupied && placed.trouble != faultDisplaced {
