@@ -136,6 +136,9 @@ func (m *Machine) setReservation(w *wire.Route, s *setup, plan *rwa.Lightpath) {
 		return
 	}
 	w.Adapt, w.Cset = true, uint32(how.CSet)
+	if s.clashes > 0 {
+		w.Cset = 1 // where requests meet each other's locks, spares are part of the crowd
+	}
 	if how.MaxConversions >= 0 {
 		w.MaxConversions = proto.Uint32(uint32(how.MaxConversions))
 	}
@@ -251,7 +254,7 @@ func (m *Machine) nextRound(s *setup) {
 // again. Locks last about as long as the round took, so the first pause is four
 // times that and each is four times the last: with less, retries crowd lightpaths out.
 func (m *Machine) waitOutLocks(s *setup) {
-	s.pause = min(max(4*s.pause, 4*m.now.Sub(s.began), 2*time.Millisecond), tick)
+	s.pause = min(max(4*s.pause, 4*m.now.Sub(s.began), 2*time.Millisecond), time.Second)
 	s.locked, s.fresh = nil, nil
 	m.after(s.pause/2+time.Duration(m.rand.Int64N(int64(s.pause))), func() { m.startRound(s) })
 }

@@ -56,8 +56,7 @@ func Detach(ctx context.Context, dir string, args []string) (printed string, err
 			if cmd.Process.Signal(os.Interrupt) != nil {
 				_ = cmd.Process.Kill()
 			}
-			<-exited
-			return "", ctx.Err()
+			return "", errors.Join(ctx.Err(), <-exited)
 		case <-time.After(20 * time.Millisecond):
 			if ready, _ := client.Ready(ctx); ready {
 				return output(), nil
