@@ -30,6 +30,8 @@ const (
 	// made one by one, by hand or by a script, are planned from the true state.
 	promptNodes = 32
 	promptPace  = 2 * time.Millisecond
+	// slowSwitch is a switching time long enough to flood in.
+	slowSwitch = 20 * time.Millisecond
 )
 
 // advertiser decides when this node's link state goes out.
@@ -40,6 +42,9 @@ type advertiser struct {
 	// calm, if not nil, tells whether changes are rare enough to be prompt.
 	calm   *linkstate.Limiter
 	prompt bool
+	// switching is how long the devices took over the last leg. Only alarms go out before heldUntil.
+	switching time.Duration
+	heldUntil time.Time
 	// stale tells that the node's own advert must be worked out anew, and
 	// alarming that what is cut, drained or broken may have changed.
 	stale, alarming bool
@@ -70,13 +75,23 @@ func (a *advertiser) changed(now time.Time) {
 	a.stale, a.prompt = true, a.calm != nil && a.calm.Try(now)
 }
 
+// committed is changed for a leg that is about to switch. A prompt advert waits
+// until slow switches are moving, when its flood holds up no node on the route.
+func (a *advertiser) committed(now time.Time) {
+	if a.changed(now); a.prompt && a.switching >= slowSwitch && now.Sub(a.heldUntil) >= a.switching/3 {
+		a.heldUntil = now.Add(a.switching / 3)
+	}
+}
+
 // advertise floods what is due, and returns when more will be. A node that has
 // not yet read its switch says nothing, so that it cannot clear a standing alarm.
 func (m *Machine) advertise() (wake time.Time) {
 	a := &m.adverts
 	if m.devices.observed && (a.stale || a.flooded != m.table.Advert(m.cfg.Self)) {
 		urgent := a.alarming && !linkstate.SameAlarms(a.flooded, m.ownAdvert())
-		if a.alarming = false; urgent || a.prompt || !m.now.Before(a.limit.Next()) {
+		if a.alarming = false; !urgent && m.now.Before(a.heldUntil) {
+			wake = a.heldUntil
+		} else if urgent || a.prompt || !m.now.Before(a.limit.Next()) {
 			if own := m.ownAdvert(); own != a.flooded {
 				a.flooded = own
 				a.limit.Spend(m.now)

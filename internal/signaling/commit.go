@@ -70,7 +70,7 @@ func (m *Machine) commit(l *leg) {
 	}
 	l.inlets = l.inlets[:1]
 	l.committed = true
-	m.adverts.changed(m.now)
+	m.adverts.committed(m.now)
 	delete(m.locking, l)
 	m.holdAll(l)
 	// A change may queue behind one other. Nodes nearer the source wait a
@@ -155,6 +155,7 @@ func (m *Machine) confirmIfReady(l *leg) {
 	}
 	if !l.since.IsZero() {
 		l.deviceTime, l.since = m.now.Sub(l.since), time.Time{}
+		m.adverts.switching = l.deviceTime
 	}
 	if !l.all(func(b *branch) bool { return b.confirmed }) {
 		return

@@ -14,8 +14,8 @@ import (
 // A change that just misses a batch waits a whole switching time. So an idle
 // lane first lingers for this share of its usual time, if that is worth a timer.
 const (
-	lingerShare = 25
-	minLinger   = time.Millisecond
+	lingerShare = 50
+	minLinger   = time.Millisecond / 2
 	maxLinger   = 25 * time.Millisecond
 )
 
