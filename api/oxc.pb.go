@@ -1663,8 +1663,6 @@ type Share struct {
 	// What the devices should hold for it.
 	CrossConnects []*CrossConnect `protobuf:"bytes,8,rep,name=cross_connects,json=crossConnects,proto3" json:"cross_connects,omitempty"`
 	Lasers        []*Laser        `protobuf:"bytes,9,rep,name=lasers,proto3" json:"lasers,omitempty"`
-	// At the source: this is the path that the lightpath reports as its hops.
-	Working       bool `protobuf:"varint,10,opt,name=working,proto3" json:"working,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1760,13 +1758,6 @@ func (x *Share) GetLasers() []*Laser {
 		return x.Lasers
 	}
 	return nil
-}
-
-func (x *Share) GetWorking() bool {
-	if x != nil {
-		return x.Working
-	}
-	return false
 }
 
 type NextShare struct {
@@ -2487,7 +2478,7 @@ const file_api_oxc_proto_rawDesc = "" +
 	"\x06shares\x18\x03 \x03(\v2\r.oxc.v1.ShareR\x06shares\x12;\n" +
 	"\x0ecross_connects\x18\x04 \x03(\v2\x14.oxc.v1.CrossConnectR\rcrossConnects\x12%\n" +
 	"\x06lasers\x18\x05 \x03(\v2\r.oxc.v1.LaserR\x06lasers\x12#\n" +
-	"\rtable_unknown\x18\x06 \x01(\bR\ftableUnknown\"\xdc\x02\n" +
+	"\rtable_unknown\x18\x06 \x01(\bR\ftableUnknown\"\xc2\x02\n" +
 	"\x05Share\x12\x1c\n" +
 	"\tlightpath\x18\x01 \x01(\tR\tlightpath\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12\x1a\n" +
@@ -2499,9 +2490,7 @@ const file_api_oxc_proto_rawDesc = "" +
 	"downstream\x18\a \x03(\v2\x11.oxc.v1.NextShareR\n" +
 	"downstream\x12;\n" +
 	"\x0ecross_connects\x18\b \x03(\v2\x14.oxc.v1.CrossConnectR\rcrossConnects\x12%\n" +
-	"\x06lasers\x18\t \x03(\v2\r.oxc.v1.LaserR\x06lasers\x12\x18\n" +
-	"\aworking\x18\n" +
-	" \x01(\bR\aworking\";\n" +
+	"\x06lasers\x18\t \x03(\v2\r.oxc.v1.LaserR\x06lasers\";\n" +
 	"\tNextShare\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x1a\n" +
 	"\bposition\x18\x02 \x01(\rR\bposition\"\x9a\x01\n" +

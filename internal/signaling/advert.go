@@ -18,7 +18,8 @@ const (
 	// advertPace is the interval between one node's adverts, per node in the
 	// network. A node thus hears at most MaxAdvertRate adverts a second from each
 	// neighbour, however large the network. Bursts and alarms come on top.
-	advertPace    = 5 * time.Millisecond
+	advertPace = 5 * time.Millisecond
+	// MaxAdvertRate is that bound.
 	MaxAdvertRate = float64(time.Second / advertPace)
 	// minAdvertInterval keeps a small, busy network from spending more on link state than on set-ups.
 	minAdvertInterval = 250 * time.Millisecond

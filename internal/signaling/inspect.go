@@ -103,9 +103,7 @@ func (m *Machine) share(l *leg) *api.Share {
 	case l.committed:
 		share.State = "committed"
 	}
-	if l.atSource() {
-		share.Working = l == l.owner.shown()
-	} else {
+	if !l.atSource() {
 		share.Upstream = m.nameOf(l.upstream)
 	}
 	for _, b := range l.branches {

@@ -55,7 +55,8 @@ func (r *rules) newAsked(source *node, request *api.ConnectRequest) *asked {
 	return a
 }
 
-func (r *rules) harmNode(n *node) { r.harmedNodes[n.name] = r.w.now }
+// harmNode also excuses what is asked for in the moment before the controller can know.
+func (r *rules) harmNode(n *node) { r.harmedNodes[n.name] = r.w.now + 300*time.Millisecond }
 
 func (r *rules) harmLink(link lab.Link) {
 	r.harmedLinks[pair(r.w.nodes[link.From], r.w.nodes[link.To])] = true

@@ -20,7 +20,7 @@ func (m *Machine) tend(p *lightpath) {
 	working := p.working()
 	failing := working == nil || working.stuck || m.pathFault(working) != nil
 	switch spare := m.healthySpare(p, working); {
-	case failing && spare != nil && (!spare.stuck || m.pathFault(working) != nil):
+	case spare != nil && (m.pathFault(working) != nil || working.stuck && p.beats(spare, working)):
 		m.fallBack(p, working, spare)
 		return
 	case working == nil:
@@ -37,6 +37,12 @@ func (m *Machine) tend(p *lightpath) {
 	if p.setup == nil && !m.now.Before(p.restUntil) && len(p.connecting) == 0 {
 		m.seekPath(p, working, failing)
 	}
+}
+
+// beats tells whether a spare is more likely to carry light than a path whose
+// selection went unanswered: the ends last agreed on it, or it was built since.
+func (p *lightpath) beats(spare, stuck *leg) bool {
+	return !spare.stuck && (p.settled != 0 && spare.selection == p.settled || spare.key.attempt > stuck.asked)
 }
 
 // fallBack moves a lightpath to a spare. The first move is at once, and each
