@@ -148,7 +148,7 @@ func (b *benchFlags) writeHeapProfile() error {
 // measure goes on after a case that fails, and prints what the others found.
 func (b *benchFlags) measure(cmd *cobra.Command, cases []bench.Case) (failures error) {
 	w := cmd.OutOrStdout()
-	machine := fmt.Sprintf("%s/%s, %s, %s", runtime.GOOS, runtime.GOARCH, cli.Count(runtime.GOMAXPROCS(0), "core"), runtime.Version())
+	machine := fmt.Sprintf("%s/%s, %s, %s", runtime.GOOS, runtime.GOARCH, cli.Count(runtime.NumCPU(), "core"), runtime.Version())
 	if !b.format.IsJSON() {
 		fmt.Fprintln(w, machine)
 	}

@@ -3,6 +3,7 @@ package main
 
 import (
 	"os"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -15,6 +16,7 @@ var commands []func() *cobra.Command
 
 func main() {
 	daemon.EaseCollector()
+	spareThreads()
 	root := &cobra.Command{
 		Use:   "oxcemu",
 		Short: "Run an emulated optical lab on this machine",
@@ -34,4 +36,13 @@ oxcctl finds it without flags.`,
 	cli.Group(root, "Running a lab", "demo", "up", "down", "trace", "device", "bench")
 	cli.Group(root, "Breaking and mending it", "cut", "repair", "kill", "start", "reboot", "fault", "chaos")
 	os.Exit(cli.Run(root))
+}
+
+// spareThreads lets a small machine go on working while several of the stores
+// in this process sync. Go is slow to replace a thread that waits for the disk.
+func spareThreads() {
+	const least = 8
+	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < least {
+		runtime.GOMAXPROCS(least)
+	}
 }

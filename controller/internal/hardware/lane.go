@@ -15,7 +15,7 @@ import (
 // lane first lingers for this share of its usual time, if that is worth a timer.
 const (
 	lingerShare = 50
-	minLinger   = time.Millisecond / 2
+	minLinger   = 2 * time.Millisecond
 	maxLinger   = 25 * time.Millisecond
 )
 
