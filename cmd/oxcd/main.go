@@ -8,7 +8,4 @@ import (
 	"example.com/oxc/cmd/internal/daemon"
 )
 
-func main() {
-	daemon.EaseCollector()
-	os.Exit(cli.Run(daemon.Command()))
-}
+func main() { os.Exit(cli.Run(daemon.Command())) }

@@ -8,14 +8,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
-	"example.com/oxc/cmd/internal/daemon"
 )
 
 // commands holds a constructor for each subcommand. Each file adds its own.
 var commands []func() *cobra.Command
 
 func main() {
-	daemon.EaseCollector()
 	spareThreads()
 	root := &cobra.Command{
 		Use:   "oxcemu",

@@ -44,6 +44,7 @@ func Usagef(format string, args ...any) error { return Exit(BadInput, fmt.Errorf
 // Run executes a command tree and returns the exit status. An interrupt
 // cancels the command's context, and a second one ends the process.
 func Run(root *cobra.Command) int {
+	easeCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop)
