@@ -79,7 +79,11 @@ func Start(ctx context.Context, l *lab.Lab, o Options) (_ *Testbed, err error) {
 	if err := t.eachController(func(c *controller) error { return c.start(ctx, false) }); err != nil {
 		return nil, err
 	}
-	return t, t.eachController(func(c *controller) error { return c.awaitReady(ctx) })
+	if err := t.eachController(func(c *controller) error { return c.awaitReady(ctx) }); err != nil {
+		return nil, err
+	}
+	// Idle connections cost memory and pings, and the fleet opens them again when it needs them.
+	return t, t.fleet.Close()
 }
 
 func (t *Testbed) prepare() (err error) {

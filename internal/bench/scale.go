@@ -19,12 +19,12 @@ func scale(r *run) error {
 		r.add("ready", time.Since(began).Seconds(), "s").atMost(30)
 		resident := readUsage().resident
 		// The first flood of link state is no part of idling.
-		if err := r.sleep(r.Duration); err != nil {
+		if err := r.sleep(2 * r.Duration); err != nil {
 			return err
 		}
 		// Several durations, so that the keepalives and polls come round.
 		watch := startWatch()
-		if err := r.sleep(4 * r.Duration); err != nil {
+		if err := r.sleep(6 * r.Duration); err != nil {
 			return err
 		}
 		took, cpu := watch.stop()

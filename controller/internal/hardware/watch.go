@@ -96,6 +96,9 @@ func (h *Hardware) repeat(hints chan struct{}, poll time.Duration, ok bool, rest
 		wait := poll
 		if !ok {
 			wait = min(poll, afterFailure)
+		} else if skip() {
+			// Polls that will do nothing fall together, so that a process of many nodes wakes once for them all.
+			wait = time.Until(time.Now().Truncate(poll).Add(poll))
 		}
 		select {
 		case <-h.ctx.Done():

@@ -32,7 +32,7 @@ const (
 	// Buffer keeps a connection small.
 	Buffer = 8 << 10
 	// Ping is how long a connection may be silent before it is pinged.
-	Ping = 10 * time.Second
+	Ping = 15 * time.Second
 	// PingTimeout is how long the answer may take.
 	PingTimeout = 10 * time.Second
 
