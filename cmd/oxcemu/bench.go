@@ -47,7 +47,7 @@ same run the floor: the bare messages, commits and device writes that the same
 lightpaths cannot avoid. A missed target is marked, and is not an error.
 
 Each of these cases starts a lab of its own in the temporary folder, and "all"
-runs them all, in about three minutes:
+runs them all, in about four minutes:
 
 ` + table.String() + `
 The case "running" measures the running lab, by making lightpaths and releasing
