@@ -21,13 +21,13 @@ var layers = []string{"cmd", "testbed", "node", "sim", "lab", "controller", "int
 // pure packages do no I/O, start no goroutine and read no clock.
 var pure = []string{"internal/signaling", "internal/linkstate", "internal/distributed", "rwa"}
 
-// source holds the files of each package, without tests and generated code.
+// source holds the files of each package, without generated code.
 type source map[string][]*ast.File
 
-func readSource(t *testing.T) source {
+func readSource(t *testing.T, withTests bool) source {
 	s := source{}
 	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
-		if err != nil || filepath.Ext(path) != ".go" || strings.HasSuffix(path, "_test.go") {
+		if err != nil || filepath.Ext(path) != ".go" || !withTests && strings.HasSuffix(path, "_test.go") {
 			return err
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ParseComments)
@@ -70,7 +70,7 @@ func within(pkg string, folders []string) int {
 }
 
 func TestImportsRunDownTheLayers(t *testing.T) {
-	s := readSource(t)
+	s := readSource(t, false)
 	for pkg := range s {
 		layer := within(pkg, layers)
 		if layer < 0 && !strings.HasPrefix(pkg, "internal/") {
@@ -85,7 +85,7 @@ func TestImportsRunDownTheLayers(t *testing.T) {
 }
 
 func TestTheEmulatorIsAnIndependentWitness(t *testing.T) {
-	s := readSource(t)
+	s := readSource(t, false)
 	for pkg := range s {
 		for _, used := range s.reach(pkg) {
 			if within(pkg, []string{"emulator"}) == 0 && within(used, []string{"emulator", "yang"}) < 0 {
@@ -99,7 +99,7 @@ func TestTheEmulatorIsAnIndependentWitness(t *testing.T) {
 }
 
 func TestSharedInternalPackagesAreShared(t *testing.T) {
-	s := readSource(t)
+	s := readSource(t, true)
 	users := map[string][]string{}
 	for pkg := range s {
 		folder, _, _ := strings.Cut(pkg, "/")
@@ -117,7 +117,7 @@ func TestSharedInternalPackagesAreShared(t *testing.T) {
 }
 
 func TestStateMachinesAndAlgorithmsArePure(t *testing.T) {
-	s := readSource(t)
+	s := readSource(t, false)
 	clock := []string{"Now", "Since", "Until", "Sleep", "After", "AfterFunc", "Tick", "NewTimer", "NewTicker"}
 	for pkg, files := range s {
 		if within(pkg, pure) < 0 {

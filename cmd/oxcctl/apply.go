@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/oxc/cmd/internal/apply"
 	"example.com/oxc/cmd/internal/cli"
-	"example.com/oxc/internal/apply"
 	"example.com/oxc/internal/fleet"
 	"example.com/oxc/internal/textfile"
 )

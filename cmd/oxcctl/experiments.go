@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
-	"example.com/oxc/internal/experiments"
-	"example.com/oxc/internal/sweep"
+	"example.com/oxc/cmd/internal/experiments"
+	"example.com/oxc/cmd/internal/sweep"
 )
 
 func init() { commands = append(commands, newExperimentsCommand) }

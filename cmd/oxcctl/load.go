@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/cmd/internal/playback"
 	"example.com/oxc/internal/fleet"
-	"example.com/oxc/internal/playback"
 )
 
 func init() { commands = append(commands, newLoadCommand) }

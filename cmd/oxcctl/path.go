@@ -8,7 +8,7 @@ import (
 
 	"example.com/oxc/api"
 	"example.com/oxc/cmd/internal/cli"
-	"example.com/oxc/internal/offline"
+	"example.com/oxc/cmd/internal/offline"
 	"example.com/oxc/lab"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/cmd/internal/placement"
+	"example.com/oxc/cmd/internal/sweep"
 	"example.com/oxc/internal/describe"
-	"example.com/oxc/internal/placement"
-	"example.com/oxc/internal/sweep"
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
 	"example.com/oxc/sim"

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/cmd/internal/demand"
+	"example.com/oxc/cmd/internal/plan"
+	"example.com/oxc/cmd/internal/plan/ilp"
 	"example.com/oxc/internal/atomicfile"
-	"example.com/oxc/internal/demand"
-	"example.com/oxc/internal/plan"
-	"example.com/oxc/internal/plan/ilp"
 	"example.com/oxc/internal/textfile"
 	"example.com/oxc/lab"
 )

@@ -9,8 +9,8 @@ import (
 
 	"example.com/oxc/api"
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/cmd/internal/plan"
 	"example.com/oxc/internal/describe"
-	"example.com/oxc/internal/plan"
 	"example.com/oxc/lab"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
-	"example.com/oxc/internal/sweep"
-	"example.com/oxc/internal/traffic"
+	"example.com/oxc/cmd/internal/sweep"
+	"example.com/oxc/cmd/internal/traffic"
 	"example.com/oxc/sim"
 )
 

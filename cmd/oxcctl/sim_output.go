@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/oxc/cmd/internal/chart"
 	"example.com/oxc/cmd/internal/cli"
-	"example.com/oxc/internal/chart"
-	"example.com/oxc/internal/sweep"
+	"example.com/oxc/cmd/internal/sweep"
 	"example.com/oxc/rwa"
 	"example.com/oxc/sim"
 )

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/oxc/cmd/internal/cli"
-	"example.com/oxc/internal/demand"
-	"example.com/oxc/internal/sweep"
-	"example.com/oxc/internal/traffic"
+	"example.com/oxc/cmd/internal/demand"
+	"example.com/oxc/cmd/internal/sweep"
+	"example.com/oxc/cmd/internal/traffic"
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa/policy"
 	"example.com/oxc/sim"

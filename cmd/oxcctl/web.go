@@ -12,8 +12,8 @@ import (
 
 	"example.com/oxc/cmd/internal/cli"
 	"example.com/oxc/cmd/internal/supervisor"
+	"example.com/oxc/cmd/internal/web"
 	"example.com/oxc/internal/fleet"
-	"example.com/oxc/internal/web"
 	"example.com/oxc/lab"
 )
 

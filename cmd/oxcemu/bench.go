@@ -17,8 +17,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/oxc/cmd/internal/bench"
 	"example.com/oxc/cmd/internal/cli"
-	"example.com/oxc/internal/bench"
 )
 
 func init() { commands = append(commands, newBenchCommand) }

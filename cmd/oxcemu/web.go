@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/oxc/cmd/internal/web"
 	"example.com/oxc/internal/atomicfile"
-	"example.com/oxc/internal/web"
 	"example.com/oxc/testbed"
 )
 

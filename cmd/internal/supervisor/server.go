@@ -20,7 +20,6 @@ import (
 	"time"
 
 	"example.com/oxc/emulator"
-	"example.com/oxc/testbed"
 )
 
 const contactFile = "oxcemu.json"
@@ -39,12 +38,24 @@ type order struct {
 	Fault   string   `json:"fault,omitempty"`
 }
 
+// Lab is what the commands need of a testbed. Naming it here keeps the
+// controller and the devices out of programs that only use Client.
+type Lab interface {
+	Trace(ctx context.Context) (emulator.Trace, error)
+	Cut(a, b string) error
+	Repair(a, b string) error
+	Kill(node string) error
+	Restart(ctx context.Context, node string, rebuild bool) error
+	Reboot(node string) error
+	Inject(node string, fault emulator.Fault) error
+}
+
 // Server takes commands for the lab in one folder.
 type Server struct {
 	path   string
 	token  string
 	http   *http.Server
-	bed    atomic.Pointer[testbed.Testbed]
+	bed    atomic.Pointer[Lab]
 	stop   context.CancelFunc
 	closed chan struct{}
 }
@@ -96,7 +107,7 @@ func Vacant(ctx context.Context, dir string) error {
 }
 
 // Serve starts to take commands for a lab that is ready.
-func (s *Server) Serve(bed *testbed.Testbed) { s.bed.Store(bed) }
+func (s *Server) Serve(bed Lab) { s.bed.Store(&bed) }
 
 // Close gives up the folder, and lets `down` return. Call it once the lab has stopped.
 func (s *Server) Close() error {
@@ -128,19 +139,19 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) carryOut(ctx context.Context, verb string, o order) (any, error) {
-	bed := s.bed.Load()
+	ready := s.bed.Load()
 	o.Nodes = append(o.Nodes, "", "")
 	switch {
 	case verb == "/ready":
-		return bed != nil, nil
+		return ready != nil, nil
 	case verb == "/down":
 		s.stop()
 		<-s.closed
 		return nil, nil
-	case bed == nil:
+	case ready == nil:
 		return nil, errors.New("the lab is still starting")
 	}
-	switch verb {
+	switch bed := *ready; verb {
 	case "/trace":
 		return bed.Trace(ctx)
 	case "/cut":
