@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/oxc/cmd/internal/analysis"
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/internal/analysis"
 	"example.com/oxc/rwa"
 )
 

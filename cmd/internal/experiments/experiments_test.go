@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"example.com/oxc/cmd/internal/analysis"
 	"example.com/oxc/cmd/internal/chart"
 	"example.com/oxc/cmd/internal/sweep"
+	"example.com/oxc/internal/analysis"
 	"example.com/oxc/sim"
 )
 

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/oxc/cmd/internal/analysis"
+	"example.com/oxc/internal/analysis"
 	"example.com/oxc/rwa"
 	"example.com/oxc/sim"
 )

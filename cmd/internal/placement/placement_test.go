@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/oxc/cmd/internal/analysis"
+	"example.com/oxc/internal/analysis"
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
 	"example.com/oxc/sim"
