@@ -62,7 +62,7 @@ names the hop, what ran out and who holds it.`,
 		if err := cli.PrintLightpath(cmd.OutOrStdout(), format, p); err != nil || p.State != "down" {
 			return err
 		}
-		return fmt.Errorf("%s has that key already, and is down", p.Id)
+		return fmt.Errorf("%s stands, but is down", p.Id)
 	})
 	return cmd
 }

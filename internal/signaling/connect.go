@@ -93,8 +93,8 @@ func (m *Machine) setState(p *lightpath, state wire.LightpathRecord_State) {
 	}
 }
 
-// announceUp answers the calls that wait for a lightpath that now carries light.
-func (m *Machine) announceUp(p *lightpath) {
+// announce answers the calls that wait for a lightpath that now stands.
+func (m *Machine) announce(p *lightpath) {
 	calls := p.connecting
 	p.connecting = nil
 	p.timing.SignalingSeconds = max(0, m.now.Sub(p.opened).Seconds()-p.timing.DiskSeconds-p.timing.DeviceSeconds)
@@ -117,17 +117,12 @@ func (m *Machine) abandon(p *lightpath, verdict Reply) {
 	}
 	if p.state == wire.LightpathRecord_STATE_PENDING {
 		m.releaseAll(p) // a restart would release it too, so there is nothing to store
-	} else {
-		m.insistOnRelease(p, 0)
+		return
 	}
-}
-
-func (m *Machine) insistOnRelease(p *lightpath, pause time.Duration) {
 	m.storeRelease(p, func(err error) {
-		if err != nil {
-			p.leaving, pause = true, longer(pause)
-			m.answerWaiting(p)
-			m.after(pause, func() { m.insistOnRelease(p, pause) })
+		if err != nil && p.standing() {
+			p.verdict = Reply{}
+			m.announce(p) // it cannot be taken back, so its callers must know of it
 		}
 	})
 }

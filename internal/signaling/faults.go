@@ -117,7 +117,7 @@ func (m *Machine) judgeFirstLight(p *lightpath, fault *api.Fault) {
 	switch {
 	case fault == nil:
 		p.fault = nil
-		m.announceUp(p)
+		m.announce(p)
 	case fault.Reason != faultSwitching:
 		m.abandon(p, Reply{Err: errorf(Unavailable, "%s failed as it came up: %s", p.id, fault.Message)})
 	case p.shown().stuck:

@@ -29,8 +29,8 @@ type lightpath struct {
 	// and paths those that stand: the working path and any spare.
 	legs, paths []*leg
 	setup       *setup
-	// settled is the latest selection that every end has confirmed.
-	settled uint64
+	// settled is the latest selection that every end has confirmed, and settling one that is being stored as such.
+	settled, settling uint64
 
 	fixedAdd  string
 	dropPorts map[string]string

@@ -95,8 +95,10 @@ func (m *Machine) judge(p *program, placed *placement, lit map[drivers.CrossConn
 		if !read {
 			return false
 		}
-		// A laser at another frequency may be one of ours that was retuned halfway, so it still needs darkening.
-		listed = got.Out.Centre != 0
+		// A laser at a frequency that nothing wants may be one of ours that was retuned halfway, so it still needs darkening.
+		listed = got.Out.Centre != 0 && !slices.ContainsFunc(m.wantedBy(p), func(s Setting) bool {
+			return s.Laser == placed.Laser && s.Tuning.Out.Centre == got.Out.Centre
+		})
 		present = got.Out.Centre == placed.Tuning.Out.Centre && (got.In.Centre == 0 || got.In.Centre == placed.Tuning.In.Centre)
 	}
 	placed.unread = false

@@ -65,7 +65,7 @@ func (m *Machine) saveLightpath(p *lightpath, done func(error)) {
 		return
 	}
 	record := &wire.LightpathRecord{
-		Id: p.id, Request: p.ConnectRequest, State: p.state, Settled: p.settled,
+		Id: p.id, Request: p.ConnectRequest, State: p.state, Settled: max(p.settled, p.settling),
 		AddPort: p.fixedAdd, DropPorts: p.dropPorts, Fault: p.fault, History: p.history,
 	}
 	switch {

@@ -39,7 +39,7 @@ func TestSchedules(t *testing.T) {
 	var total tally
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
-			for i := next.Add(1) - 1; i < *schedules && failures.Load() < 5; i = next.Add(1) - 1 {
+			for i := next.Add(1) - 1; i < *schedules && failures.Load() < 10; i = next.Add(1) - 1 {
 				if failure := runSchedule(t, *firstSeed+i, &total, false); failure != "" {
 					failures.Add(1)
 					t.Errorf("a rule is broken; replay it with -run TestSchedules -replay %d\n%s", *firstSeed+i, failure)

@@ -24,6 +24,8 @@ func (m *Machine) tend(p *lightpath) {
 		m.fallBack(p, working, spare)
 		return
 	case working == nil:
+	case p.settling > p.settled:
+		return
 	case working.asked > working.reported:
 		if !failing {
 			return
@@ -98,11 +100,19 @@ func (m *Machine) selectPath(l *leg) {
 	m.establish(l, selection)
 }
 
-// onSelected takes a source leg whose selection every end has carried out.
+// onSelected takes a source leg whose selection every end has carried out. The
+// lightpath is up again once that is stored.
 func (m *Machine) onSelected(l *leg) {
-	l.stuck = false
-	l.owner.settled = max(l.owner.settled, l.selection)
-	m.tendSoon(l.owner)
+	p, selection := l.owner, l.selection
+	l.stuck, p.settling = false, max(p.settling, selection)
+	m.saveLightpath(p, func(err error) {
+		if err == nil {
+			p.settled = max(p.settled, selection)
+		} else if p.settling == selection {
+			p.settling = 0
+		}
+		m.tendSoon(p)
+	})
 }
 
 // onAdopted takes the paths of a set-up once they are stored.
