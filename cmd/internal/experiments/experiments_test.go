@@ -16,7 +16,7 @@ import (
 )
 
 func TestEveryExperimentRunsQuickly(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join("..", "..", "docs", "experiments.md"))
+	page, err := os.ReadFile(filepath.Join("..", "..", "..", "docs", "experiments.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
