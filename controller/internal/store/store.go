@@ -104,6 +104,9 @@ func (s *Store) load() (map[string][]byte, error) {
 			empty = true
 			return nil
 		}
+		if err := checkPages(tx); err != nil {
+			return err
+		}
 		return readAll(tx, records)
 	})
 	if err != nil || !empty {
@@ -117,6 +120,25 @@ func (s *Store) load() (map[string][]byte, error) {
 		_, err = tx.CreateBucket(recordsBucket)
 		return errors.Join(err, meta.Put(formatKey, []byte(format)), meta.Put(sumKey, make([]byte, 8)))
 	})
+}
+
+// checkPages finds a page that claims to run past the end of the file. bbolt would try to free all of it.
+func checkPages(tx *bolt.Tx) error {
+	const firstAfterMeta = 2
+	pages := int(tx.Size() / int64(tx.DB().Info().PageSize))
+	for id := firstAfterMeta; id < pages; id++ {
+		page, err := tx.Page(id)
+		if err != nil {
+			return err
+		}
+		if page.Type == "free" {
+			continue
+		}
+		if id += page.OverflowCount; id >= pages {
+			return fmt.Errorf("%w: page %d runs past its end", signaling.ErrDamaged, page.ID)
+		}
+	}
+	return nil
 }
 
 func readAll(tx *bolt.Tx, records map[string][]byte) error {
