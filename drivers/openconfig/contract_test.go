@@ -79,9 +79,7 @@ func TestContracts(t *testing.T) {
 		start := func(t *testing.T) *rig {
 			c := vendor.connection
 			if strings.HasSuffix(t.Name(), "Silent") {
-				if c.Timeout = time.Second; vendor.name != vendors[0].name {
-					t.Skip("silence is the same in every dialect")
-				}
+				c.Timeout = time.Second
 			}
 			t.Parallel()
 			device := vendor.device
