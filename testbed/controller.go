@@ -29,8 +29,8 @@ type controller struct {
 	name string
 
 	mu sync.Mutex
-	// reserved and reservedMetrics keep the addresses until the first start.
-	reserved, reservedMetrics net.Listener
+	// listener holds the neighbours' calls until the first start.
+	listener net.Listener
 	// run is nil while the controller is stopped.
 	run *run
 }
@@ -50,9 +50,8 @@ func (c *controller) start(ctx context.Context, rebuild bool) (err error) {
 	if c.run.alive() || ctx.Err() != nil {
 		return ctx.Err()
 	}
-	listener := c.reserved
-	c.reserved = nil
-	c.releaseMetrics()
+	listener := c.listener
+	c.listener = nil
 	if c.bed.options.Command != nil {
 		if listener != nil {
 			_ = listener.Close()
@@ -65,13 +64,6 @@ func (c *controller) start(ctx context.Context, rebuild bool) (err error) {
 		c.run = &run{stop: n.Close}
 	}
 	return err
-}
-
-func (c *controller) releaseMetrics() {
-	if c.reservedMetrics != nil {
-		_ = c.reservedMetrics.Close()
-		c.reservedMetrics = nil
-	}
 }
 
 func (c *controller) spawn(rebuild bool) (*run, error) {
@@ -123,12 +115,11 @@ func (c *controller) current() *run {
 func (c *controller) stop() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.reserved != nil {
-		_ = c.reserved.Close()
+	if c.listener != nil {
+		_ = c.listener.Close()
 	}
-	c.releaseMetrics()
 	r := c.run
-	if c.run, c.reserved = nil, nil; r == nil {
+	if c.run, c.listener = nil, nil; r == nil {
 		return nil
 	}
 	return r.stop()

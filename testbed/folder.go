@@ -63,21 +63,40 @@ func (t *Testbed) placeControllers() error {
 		if entry.Address != "" && entry.Switch.Settings.Addressed() {
 			continue
 		}
-		listener, err := net.Listen("tcp", cmp.Or(entry.Listen, entry.Address, "127.0.0.1:0"))
-		if err != nil {
+		if err := t.placeController(rwa.NodeID(id)); err != nil {
 			return fmt.Errorf("node %s cannot serve: %w", entry.Name, err)
-		}
-		entry.Address = cmp.Or(entry.Address, listener.Addr().String())
-		entry.Store = filepath.Join(t.options.Dir, "state", fileName(entry.Name)+".db")
-		t.controllers[id] = &controller{bed: t, id: rwa.NodeID(id), name: entry.Name, reserved: listener}
-		if t.options.Metrics && entry.Metrics == "" {
-			if listener, err = net.Listen("tcp", "127.0.0.1:0"); err != nil {
-				return fmt.Errorf("node %s cannot serve its metrics: %w", entry.Name, err)
-			}
-			entry.Metrics, t.controllers[id].reservedMetrics = listener.Addr().String(), listener
 		}
 	}
 	return nil
+}
+
+func (t *Testbed) placeController(id rwa.NodeID) (err error) {
+	entry := &t.lab.Nodes[id]
+	c := &controller{bed: t, id: id, name: entry.Name}
+	t.controllers[id], entry.Store = c, filepath.Join(t.options.Dir, "state", fileName(entry.Name)+".db")
+	address := cmp.Or(entry.Listen, entry.Address)
+	if address == "" {
+		if address, err = t.reserve(); err != nil {
+			return err
+		}
+	}
+	if c.listener, err = net.Listen("tcp", address); err != nil {
+		return err
+	}
+	entry.Address = cmp.Or(entry.Address, c.listener.Addr().String())
+	if t.options.Metrics && entry.Metrics == "" {
+		entry.Metrics, err = t.reserve()
+	}
+	return err
+}
+
+// reserve returns an address that stays the lab's until Close, also while its controller is down.
+func (t *Testbed) reserve() (string, error) {
+	address, hold, err := reservePort()
+	if err == nil {
+		t.ports = append(t.ports, hold)
+	}
+	return address, err
 }
 
 func fileName(node string) string { return url.QueryEscape(node) }

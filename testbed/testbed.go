@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"time"
 
@@ -48,6 +49,7 @@ type Testbed struct {
 	rack    *rack.Rack
 	fleet   *fleet.Fleet
 	logs    *logs
+	ports   []io.Closer
 	// controllers has nil for a node whose controller runs elsewhere.
 	controllers []*controller
 }
@@ -126,6 +128,9 @@ func (t *Testbed) Close() error {
 		err = t.fleet.Close()
 	}
 	err = errors.Join(err, t.eachController((*controller).stop))
+	for _, port := range t.ports {
+		_ = port.Close() // fails only at a second Close
+	}
 	if t.rack != nil {
 		err = errors.Join(err, t.rack.Close())
 	}
