@@ -29,7 +29,7 @@ type controller struct {
 	name string
 
 	mu sync.Mutex
-	// listener holds the neighbours' calls until the first start.
+	// listener holds the neighbours' calls until the first start in this process.
 	listener net.Listener
 	// run is nil while the controller is stopped.
 	run *run
@@ -50,15 +50,12 @@ func (c *controller) start(ctx context.Context, rebuild bool) (err error) {
 	if c.run.alive() || ctx.Err() != nil {
 		return ctx.Err()
 	}
-	listener := c.listener
-	c.listener = nil
 	if c.bed.options.Command != nil {
-		if listener != nil {
-			_ = listener.Close()
-		}
 		c.run, err = c.spawn(rebuild)
 		return err
 	}
+	listener := c.listener
+	c.listener = nil
 	n, err := node.Start(c.bed.lab, c.name, node.Options{Recover: rebuild, Listener: listener, Network: c.bed.network, Log: c.bed.logs.shared})
 	if err == nil {
 		c.run = &run{stop: n.Close}

@@ -84,6 +84,11 @@ func (t *Testbed) placeController(id rwa.NodeID) (err error) {
 		return err
 	}
 	entry.Address = cmp.Or(entry.Address, c.listener.Addr().String())
+	if t.options.Command != nil {
+		// A process that is being started holds a copy of every socket for a moment, so this one goes before any is.
+		_ = c.listener.Close()
+		c.listener = nil
+	}
 	if t.options.Metrics && entry.Metrics == "" {
 		entry.Metrics, err = t.reserve()
 	}
