@@ -3,6 +3,7 @@
 package cmd_test
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,8 +22,12 @@ func TestSerialNodeSurvivesKillAsAnOrdinaryUser(t *testing.T) {
 	var as *syscall.SysProcAttr
 	if os.Geteuid() == 0 {
 		as = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
-		if os.Chown(dir, nobody, nobody) != nil || os.Chmod(binDir, 0o755) != nil {
-			t.Fatal("cannot hand the files to another user")
+		err := os.Chown(dir, nobody, nobody)
+		for _, name := range []string{".", "oxcctl", "oxcd", "oxcemu"} {
+			err = errors.Join(err, os.Chmod(filepath.Join(binDir, name), 0o755)) // whatever the umask
+		}
+		if err != nil {
+			t.Fatal("cannot hand the files to another user:", err)
 		}
 	}
 	do := func(line string) string {

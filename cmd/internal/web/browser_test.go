@@ -69,7 +69,7 @@ func (r *rig) open(browser context.Context) *tab {
 	})
 	t.do(chromedp.Navigate(r.server.URL()))
 	t.await("#contact", "Live")
-	t.await("#map .node.ok", "")
+	t.await("#details .good", "No controller reports a fault")
 	return t
 }
 
@@ -78,14 +78,22 @@ func (t *tab) do(action chromedp.Action[chromedp.Void]) {
 	t.must(chromedp.Do(t.browser, action))
 }
 
+// drawn waits for what the page has put off to the next frame, so that keys and clicks act on what a user would see.
+func (t *tab) drawn() {
+	t.Helper()
+	t.do(chromedp.Evaluate[chromedp.Void](`new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))`, chromedp.EvalAwaitPromise))
+}
+
 func (t *tab) press(keys string) {
 	t.Helper()
+	t.drawn()
 	t.do(chromedp.KeyEvent(keys))
 }
 
 func (t *tab) click(selector string) {
 	t.Helper()
 	t.await(selector, "")
+	t.drawn()
 	at, err := chromedp.Run(t.browser, chromedp.Evaluate[[2]float64](`{
 		const box = document.querySelector(`+strconv.Quote(selector)+`).getBoundingClientRect();
 		[box.x + box.width / 2, box.y + box.height / 2];
