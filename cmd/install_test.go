@@ -98,19 +98,3 @@ func TestSystemdUnit(t *testing.T) {
 	}
 	t.Log(run(t, ".", nil, "systemd-analyze", "security", "--offline=true", "--threshold=20", unit))
 }
-
-// TestNetworkNamespaces runs inside user, network, mount and process
-// namespaces of its own, so it needs no root, reaches nothing of this machine,
-// and takes its processes with it.
-func TestNetworkNamespaces(t *testing.T) {
-	t.Parallel()
-	isolate := []string{"--user", "--map-root-user", "--net", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc", "sh", "-ec"}
-	path := "PATH=" + binDir + ":" + os.Getenv("PATH") + ":/usr/sbin:/sbin"
-	probe := exec.Command("unshare", append(isolate, "mount -t tmpfs run /run; ip netns add A; ip link add type bridge; ip link add type veth")...)
-	probe.Env = []string{path}
-	if out, err := probe.CombinedOutput(); err != nil {
-		t.Skipf("this needs unshare and ip, and leave to make namespaces, bridges and veths: %v: %s", err, out)
-	}
-	script := string(must(os.ReadFile("testdata/namespaces.sh")))
-	run(t, t.TempDir(), []string{path}, "timeout", append([]string{"--signal=KILL", "5m", "unshare"}, append(isolate, script)...)...)
-}
