@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -73,7 +74,8 @@ func (l *Lab) FindNode(name string) (rwa.NodeID, error) {
 		names = slices.Compact(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" }))
 		return 0, fmt.Errorf("unknown node %.80q%s", name, suggest.HintOrList(name, names))
 	}
-	return 0, fmt.Errorf("unknown node %.80q%s", name, suggest.Hint(name, names))
+	hint := cmp.Or(suggest.Hint(name, names), fmt.Sprintf("; the lab's %d nodes have names such as %.80q", len(names), names[0]))
+	return 0, fmt.Errorf("unknown node %.80q%s", name, hint)
 }
 
 // Network returns the lab as the algorithms see it, made afresh on each call.

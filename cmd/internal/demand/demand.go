@@ -14,6 +14,8 @@ import (
 	"example.com/oxc/rwa"
 )
 
+const demandFormats = "demands are a CSV list or matrix, an SNDlib file or a .trf file"
+
 // Demand is traffic from one node to another.
 type Demand struct {
 	Source, Destination rwa.NodeID
@@ -76,7 +78,7 @@ func parse(file *textfile.File, l *lab.Lab) (*Set, error) {
 	case strings.HasPrefix(text, "?SNDlib") || demandSection.MatchString(text):
 		err = r.sndlibText()
 	case strings.HasPrefix(text, "{") || strings.HasPrefix(text, "["):
-		err = fmt.Errorf("%s looks like JSON; demands are a CSV list or matrix, an SNDlib file or a .trf file", file.Name)
+		err = fmt.Errorf("%s looks like JSON; "+demandFormats, file.Name)
 	default:
 		err = r.table()
 	}

@@ -99,6 +99,7 @@ func TestRefuses(t *testing.T) {
 		{"", "DEMANDS (\n D ( A B ) 1 NaN UNLIMITED\n)", "not a number"},
 		{"", "?SNDlib native format\n", "no DEMANDS"},
 		{"", "<network><demand><source>A", "demands:1:"},
+		{"", `<network><demand ingressNodeId="0" egressNodeId="1" offeredTraffic="2"/></network>`, "demands:1: Net2Plan's demands cannot be read"},
 		{"", `{"demands": []}`, "JSON"},
 	} {
 		if _, err := Parse("demands", []byte(c.text), testLab(t, c.lab)); err == nil || !strings.Contains(err.Error(), c.want) {

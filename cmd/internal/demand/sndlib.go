@@ -73,13 +73,18 @@ func (r *reader) sndlibXML() error {
 			continue
 		}
 		var d struct {
-			Source string `xml:"source"`
-			Target string `xml:"target"`
-			Value  string `xml:"demandValue"`
-			Length string `xml:"maxPathLength"`
+			// Ingress is set only by Net2Plan, whose files can be labs too.
+			Ingress string `xml:"ingressNodeId,attr"`
+			Source  string `xml:"source"`
+			Target  string `xml:"target"`
+			Value   string `xml:"demandValue"`
+			Length  string `xml:"maxPathLength"`
 		}
 		if err := decoder.DecodeElement(&d, &start); err != nil {
 			return r.file.Errorf(line, "%w", err)
+		}
+		if d.Ingress != "" {
+			return r.file.Errorf(line, "Net2Plan's demands cannot be read; "+demandFormats)
 		}
 		if d.Length != "" && !limited {
 			limited = true

@@ -35,7 +35,7 @@ func (d *draft) readEdgeList(file *textfile.File) {
 		return
 	}
 	list := &edgeList{Table: table, from: 0, to: 1, km: 2, cost: -1, fibers: -1, oneWay: -1}
-	if !d.readHeader(list, fromTitles, toTitles) {
+	if !d.readHeader(list, fromTitles, toTitles) && !d.readPairedHeader(list) {
 		d.readPreamble(list)
 	}
 	for _, row := range list.Rows {

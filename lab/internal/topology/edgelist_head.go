@@ -46,6 +46,22 @@ func (d *draft) readHeader(list *edgeList, from, to []string, moreLengths ...str
 	return true
 }
 
+// readPairedHeader takes a first row that has paired titles where no link has its nodes, as in "id, site A, site Z".
+func (d *draft) readPairedHeader(list *edgeList) bool {
+	if len(list.Rows) == 0 {
+		return false
+	}
+	column := func(title string) int {
+		return slices.IndexFunc(list.Rows[0].Cells, func(cell string) bool { return textfile.Key(cell) == title })
+	}
+	for _, pair := range pairedTitles {
+		if from, to := column(pair[0]), column(pair[1]); min(from, to) >= 0 && max(from, to) >= 2 {
+			return d.readHeader(list, pair[:1], pair[1:])
+		}
+	}
+	return false
+}
+
 // readPreamble deals with the first rows of a list that has no header of the usual words.
 func (d *draft) readPreamble(list *edgeList) {
 	all := list.Rows
