@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/oxc/api"
 	"example.com/oxc/cmd/internal/cli"
 	"example.com/oxc/internal/fleet"
 	"example.com/oxc/rwa"
@@ -22,8 +23,8 @@ func newNodesCommand() *cobra.Command {
 	}
 	live, format := cli.LiveFlags(cmd), cli.FormatFlag(cmd)
 	live.Run(func(cmd *cobra.Command, f *fleet.Fleet, _ []string) error {
-		statuses, failures := f.Statuses(cmd.Context())
-		if _, err := cli.WarnMissing(cmd, f, failures); err != nil {
+		statuses, err := statusesOf(cmd, f)
+		if err != nil {
 			return err
 		}
 		nodes := f.Nodes(statuses)
@@ -53,8 +54,8 @@ func newLinksCommand() *cobra.Command {
 	}
 	live, format := cli.LiveFlags(cmd), cli.FormatFlag(cmd)
 	live.Run(func(cmd *cobra.Command, f *fleet.Fleet, _ []string) error {
-		statuses, failures := f.Statuses(cmd.Context())
-		if _, err := cli.WarnMissing(cmd, f, failures); err != nil {
+		statuses, err := statusesOf(cmd, f)
+		if err != nil {
 			return err
 		}
 		links := f.Links(statuses)
@@ -73,4 +74,11 @@ func newLinksCommand() *cobra.Command {
 		return nil
 	})
 	return cmd
+}
+
+// statusesOf asks every node, and warns of those that do not answer.
+func statusesOf(cmd *cobra.Command, f *fleet.Fleet) ([]*api.NodeStatus, error) {
+	statuses, failures := f.Statuses(cmd.Context())
+	_, err := cli.WarnMissing(cmd, f, failures)
+	return statuses, err
 }
