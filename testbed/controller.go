@@ -7,13 +7,13 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"sync"
 	"time"
 
 	"example.com/oxc/api"
 	"example.com/oxc/internal/fleet"
+	"example.com/oxc/internal/labdir"
 	"example.com/oxc/internal/signaling"
 	"example.com/oxc/node"
 	"example.com/oxc/rwa"
@@ -70,7 +70,7 @@ func (c *controller) spawn(rebuild bool) (*run, error) {
 	}
 	defer log.Close()
 	command := c.bed.options.Command
-	cmd := exec.Command(command[0], append(slices.Clone(command[1:]), "--lab", filepath.Join(c.bed.options.Dir, labFile), "--node", c.name)...)
+	cmd := exec.Command(command[0], append(slices.Clone(command[1:]), "--lab", labdir.File(c.bed.options.Dir), "--node", c.name)...)
 	if rebuild {
 		cmd.Args = append(cmd.Args, "--recover")
 	}

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-)
 
-const logDir = "logs"
+	"example.com/oxc/internal/labdir"
+)
 
 // logs holds one file for the controllers that run in this process, and one for each of the others.
 type logs struct {
@@ -19,7 +19,7 @@ type logs struct {
 }
 
 func openLogs(dir string) (*logs, error) {
-	l := &logs{dir: filepath.Join(dir, logDir)}
+	l := &logs{dir: labdir.Logs(dir)}
 	if err := os.MkdirAll(l.dir, 0o700); err != nil {
 		return nil, err
 	}

@@ -17,6 +17,7 @@ import (
 	"example.com/oxc/emulator"
 	"example.com/oxc/internal/audit"
 	"example.com/oxc/internal/fleet"
+	"example.com/oxc/internal/labdir"
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
 	"example.com/oxc/testbed/internal/rack"
@@ -66,7 +67,7 @@ func Start(ctx context.Context, l *lab.Lab, o Options) (_ *Testbed, err error) {
 	if o.Dir, err = filepath.Abs(o.Dir); err != nil {
 		return nil, err
 	}
-	if err := claimDir(o.Dir); err != nil {
+	if err := labdir.Claim(o.Dir); err != nil {
 		return nil, err
 	}
 	t := &Testbed{options: o, lab: l, controllers: make([]*controller, len(l.Nodes))}
@@ -86,28 +87,6 @@ func Start(ctx context.Context, l *lab.Lab, o Options) (_ *Testbed, err error) {
 	}
 	// Idle connections cost memory and pings, and the fleet opens them again when it needs them.
 	return t, t.fleet.Close()
-}
-
-func (t *Testbed) prepare() (err error) {
-	if t.logs, err = openLogs(t.options.Dir); err != nil {
-		return err
-	}
-	if err := t.placeControllers(); err != nil {
-		return err
-	}
-	o := t.options
-	if t.rack, err = rack.Start(t.lab, rack.Options{Dir: o.Dir, Drivers: o.Drivers, SwitchTime: o.SwitchTime, Paced: o.Paced}); err != nil {
-		return err
-	}
-	if err := t.issueCertificates(); err != nil {
-		return err
-	}
-	if t.lab, err = t.writeLab(); err != nil {
-		return err
-	}
-	t.network = t.lab.Network()
-	t.fleet, err = fleet.Open(t.lab, fleet.Access{})
-	return err
 }
 
 func (t *Testbed) eachController(do func(*controller) error) error {
@@ -134,7 +113,7 @@ func (t *Testbed) Close() error {
 	if t.rack != nil {
 		err = errors.Join(err, t.rack.Close())
 	}
-	return errors.Join(err, t.logs.close(), clearDir(t.options.Dir))
+	return errors.Join(err, t.logs.close(), labdir.Clear(t.options.Dir))
 }
 
 // Lab returns the lab as it runs, with its addresses. Do not change it.

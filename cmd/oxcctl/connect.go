@@ -50,7 +50,7 @@ names the hop, what ran out and who holds it.`,
 			return err
 		}
 		response, err := f.Connect(cmd.Context(), source, request)
-		if failure := (*fleet.Error)(nil); errors.As(err, &failure) && (failure.Silent() || cmd.Context().Err() != nil) && !request.DryRun {
+		if failure := (*fleet.Error)(nil); errors.As(err, &failure) && (failure.InDoubt() || cmd.Context().Err() != nil) && !request.DryRun {
 			return fmt.Errorf("%w\nIf the request got through, it may still come up; `oxcctl list` shows that", err)
 		} else if err != nil {
 			return err

@@ -14,6 +14,7 @@ import (
 	"example.com/oxc/cmd/internal/supervisor"
 	"example.com/oxc/cmd/internal/web"
 	"example.com/oxc/internal/fleet"
+	"example.com/oxc/internal/labdir"
 	"example.com/oxc/lab"
 )
 
@@ -82,7 +83,7 @@ func (e emulatedFibres) check() error {
 	if _, err := supervisor.NewClient(e.dir).Ready(e.ctx); err != nil {
 		return err
 	}
-	running, err := lab.Load(filepath.Join(e.dir, "lab.yaml"), lab.Overrides{})
+	running, err := lab.Load(labdir.File(e.dir), lab.Overrides{})
 	if err != nil {
 		return err
 	}

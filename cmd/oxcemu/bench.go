@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"runtime"
 	"runtime/pprof"
 	"slices"
@@ -19,6 +18,7 @@ import (
 
 	"example.com/oxc/cmd/internal/bench"
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/internal/labdir"
 )
 
 func init() { commands = append(commands, newBenchCommand) }
@@ -82,7 +82,7 @@ func (b *benchFlags) run(cmd *cobra.Command, names []string) (err error) {
 	}
 	if len(names) == 0 {
 		names = []string{"all"}
-		if _, err := os.Stat(filepath.Join(b.live.Dir(), "lab.yaml")); err == nil || cmd.Flags().Changed("lab") || cmd.Flags().Changed("dir") {
+		if _, err := os.Stat(labdir.File(b.live.Dir())); err == nil || cmd.Flags().Changed("lab") || cmd.Flags().Changed("dir") {
 			names = []string{"running"}
 		}
 	}

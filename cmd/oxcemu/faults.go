@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 	"example.com/oxc/cmd/internal/cli"
 	"example.com/oxc/cmd/internal/supervisor"
 	"example.com/oxc/emulator"
+	"example.com/oxc/internal/labdir"
 	"example.com/oxc/lab"
 )
 
@@ -70,7 +70,7 @@ func onNodes(cmd *cobra.Command, nodes int, act func(context.Context, *superviso
 		if _, err := client.Ready(cmd.Context()); err != nil {
 			return err
 		}
-		l, err := lab.Load(filepath.Join(dir(), "lab.yaml"), lab.Overrides{})
+		l, err := lab.Load(labdir.File(dir()), lab.Overrides{})
 		if err != nil {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 
 	"example.com/oxc/cmd/internal/cli"
 	"example.com/oxc/cmd/internal/supervisor"
+	"example.com/oxc/internal/labdir"
 	"example.com/oxc/lab"
 	"example.com/oxc/testbed"
 )
@@ -104,7 +105,7 @@ func announce(w io.Writer, format *cli.Format, l *lab.Lab, dir, url string) erro
 	if err != nil {
 		return err
 	}
-	file := filepath.Join(dir, "lab.yaml")
+	file := labdir.File(dir)
 	if format.IsJSON() {
 		facts := map[string]any{"name": l.Name, "dir": dir, "lab": file, "nodes": len(l.Nodes), "links": len(l.Links)}
 		if url != "" {
@@ -134,7 +135,7 @@ stay. Cross-connects on real switches stay too, so disconnect those first.`,
 		err := supervisor.NewClient(dir()).Down(cmd.Context())
 		if errors.Is(err, supervisor.ErrNoLab) {
 			cli.Linef(cmd.ErrOrStderr(), "No lab is running in %s.", dir())
-			return nil
+			return supervisor.Vacant(cmd.Context(), dir())
 		}
 		return err
 	}

@@ -117,12 +117,17 @@ type Error struct {
 	Code codes.Code
 	// Message names the node if the node itself did not answer.
 	Message string
+	// unsent tells that no connection could be made.
+	unsent bool
 }
 
 func (e *Error) Error() string { return e.Message }
 
-// Silent tells that the controller gave no answer, so what it did is unknown.
+// Silent tells that the controller gave no answer.
 func (e *Error) Silent() bool { return e.Code == codes.Unavailable || e.Code == codes.DeadlineExceeded }
+
+// InDoubt tells that the controller gave no answer, but may have taken the call.
+func (e *Error) InDoubt() bool { return e.Silent() && !e.unsent }
 
 // Call runs one call on a node, and words its failure as an *Error.
 func Call[T any](f *Fleet, node rwa.NodeID, call func(*api.Client) (T, error)) (result T, err error) {
@@ -136,14 +141,17 @@ func Call[T any](f *Fleet, node rwa.NodeID, call func(*api.Client) (T, error)) (
 	entry := &f.Lab.Nodes[node]
 	failure := &Error{Node: entry.Name, Code: status.Code(err), Message: status.Convert(err).Message()}
 	if failure.Silent() {
+		failure.unsent = strings.Contains(failure.Message, dialFailure)
 		failure.Message = fmt.Sprintf("the controller of %s at %s does not answer: %s", entry.Name, entry.Address, lastClause(failure.Message))
 	}
 	return result, failure
 }
 
+const dialFailure = "Error while dialing: "
+
 // lastClause strips gRPC's layers of wrapping from a connection error.
 func lastClause(message string) string {
-	for _, wrapper := range []string{"desc = ", "transport: ", "Error while dialing: ", "connect: "} {
+	for _, wrapper := range []string{"desc = ", "transport: ", dialFailure, "connect: "} {
 		if _, rest, found := strings.Cut(message, wrapper); found {
 			message = rest
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"example.com/oxc/internal/fleet"
+	"example.com/oxc/internal/labdir"
 	"example.com/oxc/lab"
 )
 
@@ -109,7 +109,7 @@ func quietLab(cmd *cobra.Command) *lab.Lab {
 	if ref == "" && dir == "" && cmd.Flag("lab") != nil {
 		ref = os.Getenv("OXC_LAB")
 	}
-	l, err := lab.Load(cmp.Or(ref, filepath.Join(cmp.Or(dir, DefaultDir()), "lab.yaml")), lab.Overrides{})
+	l, err := lab.Load(cmp.Or(ref, labdir.File(cmp.Or(dir, DefaultDir()))), lab.Overrides{})
 	if err != nil {
 		return nil
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/oxc/internal/labdir"
 	"example.com/oxc/lab"
 )
 
@@ -80,7 +81,7 @@ func (s *LabSource) LoadWith(o lab.Overrides) (*lab.Lab, error) {
 	if ref == "" && s.dir == "" {
 		ref = os.Getenv("OXC_LAB")
 	}
-	l, err := lab.Load(cmp.Or(ref, filepath.Join(s.Dir(), "lab.yaml")), o)
+	l, err := lab.Load(cmp.Or(ref, labdir.File(s.Dir())), o)
 	if ref == "" && errors.Is(err, fs.ErrNotExist) {
 		return nil, Usagef("there is no lab in %s: name one with --lab FILE or OXC_LAB, or start one with 'oxcemu up nsfnet'", s.Dir())
 	} else if err != nil {

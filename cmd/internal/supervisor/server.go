@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"example.com/oxc/emulator"
+	"example.com/oxc/internal/labdir"
 )
 
 const contactFile = "oxcemu.json"
@@ -94,7 +95,7 @@ func (s *Server) publish(ctx context.Context, dir string, c contact) error {
 	return errors.Join(json.NewEncoder(file).Encode(c), file.Close())
 }
 
-// Vacant fails if a lab runs in dir, and clears away the contact file of one that has died.
+// Vacant fails if a lab runs in dir, and clears away the files of one that has died.
 func Vacant(ctx context.Context, dir string) error {
 	path := filepath.Join(dir, contactFile)
 	if _, err := os.Stat(path); err != nil {
@@ -103,7 +104,7 @@ func Vacant(ctx context.Context, dir string) error {
 	if _, err := NewClient(dir).Ready(ctx); !errors.Is(err, ErrNoLab) {
 		return fmt.Errorf("a lab is already running in %s; stop it with `oxcemu down`, or choose another --dir", dir)
 	}
-	return os.Remove(path)
+	return errors.Join(labdir.Clear(dir), os.Remove(path))
 }
 
 // Serve starts to take commands for a lab that is ready.

@@ -105,7 +105,7 @@ func (s *Server) connect(ctx context.Context, order connectOrder) (any, error) {
 		return nil, err
 	}
 	response, err := s.fleet.Connect(ctx, source, request)
-	if failure, ok := errors.AsType[*fleet.Error](err); ok && failure.Silent() {
+	if failure, ok := errors.AsType[*fleet.Error](err); ok && failure.InDoubt() {
 		err = fmt.Errorf("%w; if the request got through, it may still come up", err)
 	}
 	return map[string]any{"id": response.GetLightpath().GetId(), "blocked": response.GetBlocked()}, err

@@ -2,58 +2,43 @@ package testbed
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"net"
 	"net/url"
-	"os"
 	"path/filepath"
-	"slices"
 
 	"example.com/oxc/internal/atomicfile"
 	"example.com/oxc/internal/fleet"
+	"example.com/oxc/internal/labdir"
 	"example.com/oxc/internal/pki"
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
+	"example.com/oxc/testbed/internal/rack"
 )
 
-const (
-	labFile = "lab.yaml"
-	// marker tells a testbed's folder from one in which the same names are the user's.
-	marker    = ".oxcemu"
-	labHeader = "# Written by oxcemu for the lab that runs now, and removed when it stops.\n"
-)
+const labHeader = "# Written by oxcemu for the lab that runs now, and removed when it stops.\n"
 
-// generated holds what a running lab keeps in its folder, beside the logs.
-var generated = []string{labFile, "pki", "secrets", "serial", "state"}
-
-// claimDir makes dir ready for a new lab. It overwrites nothing that an earlier one did not write.
-func claimDir(dir string) error {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+// prepare starts the devices, and writes all that the controllers need.
+func (t *Testbed) prepare() (err error) {
+	if t.logs, err = openLogs(t.options.Dir); err != nil {
 		return err
 	}
-	if !exists(filepath.Join(dir, marker)) {
-		for _, name := range append(slices.Clone(generated), logDir) {
-			if path := filepath.Join(dir, name); exists(path) {
-				return fmt.Errorf("%s is in the way, and no emulated lab wrote it; choose another folder", path)
-			}
-		}
+	if err := t.placeControllers(); err != nil {
+		return err
 	}
-	return errors.Join(
-		clearDir(dir), os.RemoveAll(filepath.Join(dir, logDir)),
-		os.WriteFile(filepath.Join(dir, marker), []byte("An emulated lab replaces the files that it keeps in this folder.\n"), 0o600))
-}
-
-func clearDir(dir string) (err error) {
-	for _, name := range generated {
-		err = errors.Join(err, os.RemoveAll(filepath.Join(dir, name)))
+	o := t.options
+	if t.rack, err = rack.Start(t.lab, rack.Options{Dir: o.Dir, Drivers: o.Drivers, SwitchTime: o.SwitchTime, Paced: o.Paced}); err != nil {
+		return err
 	}
+	if err := t.issueCertificates(); err != nil {
+		return err
+	}
+	if t.lab, err = t.writeLab(); err != nil {
+		return err
+	}
+	t.network = t.lab.Network()
+	t.fleet, err = fleet.Open(t.lab, fleet.Access{})
 	return err
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }
 
 // placeControllers gives an address and a store to each controller that runs here.
@@ -114,7 +99,7 @@ func (t *Testbed) issueCertificates() error {
 
 // writeLab writes the lab file and returns it as read back, which is what a controller in its own process gets.
 func (t *Testbed) writeLab() (*lab.Lab, error) {
-	path := filepath.Join(t.options.Dir, labFile)
+	path := labdir.File(t.options.Dir)
 	text, err := t.lab.MarshalFor(path)
 	if err != nil {
 		return nil, err
