@@ -44,40 +44,79 @@ type Store struct {
 
 // Open opens the store at path, making it if there is none, and returns its
 // records. The error wraps signaling.ErrDamaged if the file is not a sound store.
-func Open(path string) (_ *Store, records map[string][]byte, err error) {
+func Open(path string) (*Store, map[string][]byte, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return nil, nil, err
 	}
-	var file *os.File
-	s := &Store{}
+	s, records, err := open(path)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return s, records, nil
+}
+
+func open(path string) (s *Store, records map[string][]byte, err error) {
+	if err := checkFile(path); err != nil {
+		return nil, nil, err
+	}
+	s = &Store{}
+	if s.db, err = openBolt(path, false); err != nil {
+		return nil, nil, err
+	}
 	err = guard(func() (err error) {
-		s.db, err = bolt.Open(path, 0o600, &bolt.Options{
-			Timeout: lockWait,
-			OpenFile: func(name string, flag int, mode os.FileMode) (f *os.File, err error) {
+		records, err = s.load()
+		return err
+	})
+	if err != nil {
+		_ = guard(s.db.Close)
+	}
+	return s, records, err
+}
+
+// checkFile reads the file under a shared lock, with which bbolt itself looks only at the meta pages.
+func checkFile(path string) error {
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+		return nil // bbolt makes the store, or says why it cannot
+	}
+	db, err := openBolt(path, true)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	file, err := os.ReadFile(path)
+	if err != nil {
+		return explain(err)
+	}
+	return guard(func() error {
+		return db.View(func(tx *bolt.Tx) error {
+			return explain(checkPages(file, db.Info().PageSize, uint64(tx.ID())))
+		})
+	})
+}
+
+func openBolt(path string, readOnly bool) (db *bolt.DB, err error) {
+	var file *os.File
+	err = guard(func() (err error) {
+		db, err = bolt.Open(path, 0o600, &bolt.Options{
+			Timeout: lockWait, ReadOnly: readOnly,
+			OpenFile: func(name string, flag int, mode os.FileMode) (_ *os.File, err error) {
 				file, err = os.OpenFile(name, flag, mode)
 				return file, err
 			},
 		})
-		if err != nil {
-			return explain(err)
-		}
-		records, err = s.load()
-		return err
+		return explain(err)
 	})
-	if err == nil {
-		return s, records, nil
-	}
-	if s.db != nil {
-		_ = guard(s.db.Close)
-	} else if file != nil {
+	if err != nil && file != nil {
 		_ = file.Close() // a panic in bolt.Open leaves it open
 	}
-	return nil, nil, fmt.Errorf("%s: %w", path, err)
+	return db, err
 }
 
 func explain(err error) error {
 	var pathErr *fs.PathError
 	switch {
+	case err == nil:
+		return nil
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return errors.New("another controller has the store open")
 	case errors.As(err, &pathErr):
@@ -104,9 +143,6 @@ func (s *Store) load() (map[string][]byte, error) {
 			empty = true
 			return nil
 		}
-		if err := checkPages(tx); err != nil {
-			return err
-		}
 		return readAll(tx, records)
 	})
 	if err != nil || !empty {
@@ -120,25 +156,6 @@ func (s *Store) load() (map[string][]byte, error) {
 		_, err = tx.CreateBucket(recordsBucket)
 		return errors.Join(err, meta.Put(formatKey, []byte(format)), meta.Put(sumKey, make([]byte, 8)))
 	})
-}
-
-// checkPages finds a page that claims to run past the end of the file. bbolt would try to free all of it.
-func checkPages(tx *bolt.Tx) error {
-	const firstAfterMeta = 2
-	pages := int(tx.Size() / int64(tx.DB().Info().PageSize))
-	for id := firstAfterMeta; id < pages; id++ {
-		page, err := tx.Page(id)
-		if err != nil {
-			return err
-		}
-		if page.Type == "free" {
-			continue
-		}
-		if id += page.OverflowCount; id >= pages {
-			return fmt.Errorf("%w: page %d runs past its end", signaling.ErrDamaged, page.ID)
-		}
-	}
-	return nil
 }
 
 func readAll(tx *bolt.Tx, records map[string][]byte) error {
@@ -155,8 +172,9 @@ func readAll(tx *bolt.Tx, records map[string][]byte) error {
 	var sum uint64
 	cursor := bucket.Cursor()
 	for key, value := cursor.First(); key != nil; key, value = cursor.Next() {
-		if _, again := records[string(key[:min(int64(len(key)), tx.Size())])]; again || int64(len(value)) > tx.Size() {
-			return fmt.Errorf("%w: its pages are tangled", signaling.ErrDamaged)
+		// A search goes by the keys in the branch pages, which the cursor passes over.
+		if _, again := records[string(key)]; again || bucket.Get(key) == nil {
+			return fmt.Errorf("%w: its keys are out of order", signaling.ErrDamaged)
 		}
 		records[string(key)] = slices.Clone(value)
 		sum += hash(key, value)
