@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -121,11 +122,28 @@ func (w *pageWalk) elements(page []byte, depth int) error {
 // field returns the nth number of an element. An element's offset counts from the element itself.
 func field(element []byte, n int) uint64 { return uint64(native.Uint32(element[4*n:])) }
 
+// branch wants an element's key to be the first of the page below. bbolt finds the element by that key when it rewrites the page.
 func (w *pageWalk) branch(element []byte, depth int) error {
 	if offset, key := field(element, 0), field(element, 1); offset+key > uint64(len(element)) {
 		return errMalformed
 	}
-	return w.tree(native.Uint64(element[8:]), depth)
+	id := native.Uint64(element[8:])
+	if err := w.tree(id, depth); err != nil {
+		return err
+	}
+	below := w.file[id*w.pageSize:]
+	if kind, count := header(below); count == 0 || !bytes.Equal(keyOf(element, branchPage), keyOf(below[headerSize:], kind)) {
+		return fmt.Errorf("page %d is filed under a wrong key", id)
+	}
+	return nil
+}
+
+// keyOf returns the key of an element that has been checked.
+func keyOf(element []byte, kind uint16) []byte {
+	if kind == leafPage {
+		return element[field(element, 1):][:field(element, 2)]
+	}
+	return element[field(element, 0):][:field(element, 1)]
 }
 
 func (w *pageWalk) leaf(element []byte, depth int) error {

@@ -172,10 +172,6 @@ func readAll(tx *bolt.Tx, records map[string][]byte) error {
 	var sum uint64
 	cursor := bucket.Cursor()
 	for key, value := cursor.First(); key != nil; key, value = cursor.Next() {
-		// A search goes by the keys in the branch pages, which the cursor passes over.
-		if _, again := records[string(key)]; again || bucket.Get(key) == nil {
-			return fmt.Errorf("%w: its keys are out of order", signaling.ErrDamaged)
-		}
 		records[string(key)] = slices.Clone(value)
 		sum += hash(key, value)
 	}

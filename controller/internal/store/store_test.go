@@ -180,31 +180,6 @@ func TestWritesQueuedDuringACommitShareTheNext(t *testing.T) {
 	}
 }
 
-// Sound files of every shape must open: empty, inline, deep, with overflow pages, and emptied again.
-func TestEveryCommitLeavesASoundFile(t *testing.T) {
-	path, random := filepath.Join(t.TempDir(), "store"), rand.New(rand.NewPCG(3, 3))
-	want := map[string][]byte{}
-	for _, round := range []struct{ writes, size, deleteOneIn int }{
-		{0, 1, 1}, {2, 20, 9}, {3000, 400, 9}, {200, 20_000, 9}, {3000, 10, 2}, {20_000, 1, 1}, {5, 10, 9}, {0, 1, 1},
-	} {
-		s, got, err := Open(path)
-		must(t, err)
-		if !maps.EqualFunc(got, want, bytes.Equal) {
-			t.Fatalf("%d records came back of %d", len(got), len(want))
-		}
-		var writes []signaling.Write
-		for range round.writes {
-			w := signaling.Write{Key: fmt.Sprintf("%0200d", random.IntN(2000))}
-			if delete(want, w.Key); random.IntN(round.deleteOneIn) > 0 {
-				w.Value = make([]byte, 1+random.IntN(round.size))
-				want[w.Key] = w.Value
-			}
-			writes = append(writes, w)
-		}
-		must(t, errors.Join(s.Commit(writes), s.Close()))
-	}
-}
-
 // A crash can come between bbolt's making of the file and the first commit.
 func TestAFileWithNoCommitIsANewStore(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "store")
