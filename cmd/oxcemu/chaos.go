@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"example.com/oxc/cmd/internal/chaos"
 	"example.com/oxc/cmd/internal/cli"
+	"example.com/oxc/drivers"
 	"example.com/oxc/lab"
 	"example.com/oxc/testbed"
 )
@@ -71,10 +73,21 @@ func checkChaos(l *lab.Lab, o chaos.Options) error {
 		return errors.New("--faults takes " + strings.Join(chaos.Faults, ", "))
 	case len(l.Links) == 0:
 		return errors.New("the lab has no links")
-	case slices.ContainsFunc(l.Nodes, func(n lab.Node) bool { return n.Switch.Settings.Addressed() }):
-		return errors.New("the lab has a real switch, and chaos runs only on emulated ones")
+	}
+	if i := slices.IndexFunc(l.Nodes, hasRealDevice); i >= 0 {
+		return fmt.Errorf("node %s has a real device, and chaos runs only on emulated ones", l.Nodes[i].Name)
 	}
 	return nil
+}
+
+func hasRealDevice(n lab.Node) bool {
+	return isReal(&n.Switch) || isReal(n.Monitor) ||
+		slices.ContainsFunc(n.Converters.Devices, func(d lab.Device[drivers.ConverterSettings]) bool { return isReal(&d) }) ||
+		slices.ContainsFunc(n.Clients, func(c lab.Client) bool { return isReal(c.Laser) })
+}
+
+func isReal[S drivers.Settings](d *lab.Device[S]) bool {
+	return d != nil && any(d.Settings) != nil && d.Settings.Addressed()
 }
 
 func printVerdict(w io.Writer, format *cli.Format, v chaos.Verdict) (err error) {
