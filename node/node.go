@@ -10,11 +10,11 @@ import (
 	"io"
 	"log/slog"
 	"net"
-	"net/url"
 	"path/filepath"
 
 	"example.com/oxc/controller"
 	"example.com/oxc/drivers"
+	"example.com/oxc/internal/filename"
 	"example.com/oxc/internal/pki"
 	"example.com/oxc/internal/signaling"
 	"example.com/oxc/lab"
@@ -99,7 +99,7 @@ func configure(l *lab.Lab, self rwa.NodeID, o Options) controller.Config {
 		Network: o.Network, Grid: l.Grid, Self: self, FiberPorts: l.FiberPorts, Policy: l.Policy, Poll: entry.Poll,
 		Ports:   func(node rwa.NodeID) []drivers.Port { return l.Site(node).Ports },
 		Address: func(node rwa.NodeID) string { return l.Nodes[node].Address },
-		Store:   cmp.Or(o.Store, l.Path(cmp.Or(entry.Store, filepath.Join("state", url.QueryEscape(entry.Name)+".db")))),
+		Store:   cmp.Or(o.Store, l.Path(cmp.Or(entry.Store, filepath.Join("state", filename.Of(entry.Name)+".db")))),
 		Recover: o.Recover, Restore: o.Restore, Listener: o.Listener, Log: o.Log,
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"example.com/oxc/api"
+	"example.com/oxc/internal/filename"
 	"example.com/oxc/internal/fleet"
 	"example.com/oxc/internal/labdir"
 	"example.com/oxc/internal/signaling"
@@ -64,7 +65,7 @@ func (c *controller) start(ctx context.Context, rebuild bool) (err error) {
 }
 
 func (c *controller) spawn(rebuild bool) (*run, error) {
-	log, err := c.bed.logs.open("node-" + fileName(c.name))
+	log, err := c.bed.logs.open("node-" + filename.Of(c.name))
 	if err != nil {
 		return nil, err
 	}

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"net"
-	"net/url"
 	"path/filepath"
 
 	"example.com/oxc/internal/atomicfile"
+	"example.com/oxc/internal/filename"
 	"example.com/oxc/internal/fleet"
 	"example.com/oxc/internal/labdir"
 	"example.com/oxc/internal/pki"
@@ -58,7 +58,7 @@ func (t *Testbed) placeControllers() error {
 func (t *Testbed) placeController(id rwa.NodeID) (err error) {
 	entry := &t.lab.Nodes[id]
 	c := &controller{bed: t, id: id, name: entry.Name}
-	t.controllers[id], entry.Store = c, filepath.Join(t.options.Dir, "state", fileName(entry.Name)+".db")
+	t.controllers[id], entry.Store = c, filepath.Join(t.options.Dir, "state", filename.Of(entry.Name)+".db")
 	address := cmp.Or(entry.Listen, entry.Address)
 	if address == "" {
 		if address, err = t.reserve(); err != nil {
@@ -88,8 +88,6 @@ func (t *Testbed) reserve() (string, error) {
 	}
 	return address, err
 }
-
-func fileName(node string) string { return url.QueryEscape(node) }
 
 // issueCertificates makes those that the lab lacks, under its own authority if it names one.
 func (t *Testbed) issueCertificates() error {

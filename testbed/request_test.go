@@ -1,6 +1,7 @@
 package testbed_test
 
 import (
+	"fmt"
 	"strings"
 	"sync"
 	"testing"
@@ -66,6 +67,7 @@ func TestSenselessRequestsAreRefusedWithTheCause(t *testing.T) {
 		"twice":                   to("C", "C"),
 		"256 destinations":        to(make([]string, signaling.MaxDestinations+1)...),
 		"256 bytes":               {Destinations: c, Name: strings.Repeat("x", signaling.MaxText+1)},
+		"4096 bytes":              to(strings.Repeat("x", 4097)),
 		"1024 hops":               {Destinations: c, Policy: &api.Policy{Via: make([]string, signaling.MaxHops+2)}},
 		"no channel 5":            {Destinations: c, Channel: 5},
 		`C has no client port`:    {Destinations: c, DropPort: "x"},
@@ -122,5 +124,19 @@ links: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C, channels: [3]}]`), 
 		}
 		r.disconnect(p)
 		r.expectDark()
+	})
+}
+
+func TestTheLongestNamesOfALabWork(t *testing.T) {
+	t.Parallel()
+	forEachFamily(t, func(t *testing.T, drivers string) {
+		a, b := strings.Repeat("𠮷", 255)+"a", strings.Repeat("𠮷", 255)+"b"
+		l := parse(t, fmt.Sprintf("{nodes: [{name: %s}, {name: %s}], links: [{from: %[1]s, to: %[2]s}], grid: {channels: 2}}", a, b))
+		r := start(t, l, testbed.Options{Drivers: drivers})
+		chosen := r.connect(a, to(b))
+		r.disconnect(chosen)
+		spelt := r.connect(a, &api.ConnectRequest{Destinations: []string{b}, Hops: chosen.Hops})
+		r.restart(b, false)
+		r.expectLight(spelt)
 	})
 }

@@ -6,11 +6,12 @@ import (
 	"encoding/pem"
 	"errors"
 	"fmt"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
 	"time"
+
+	"example.com/oxc/internal/filename"
 )
 
 // Role is what a certificate's holder may do.
@@ -39,7 +40,7 @@ func IdentityOf(cert *x509.Certificate) Identity {
 
 // Files returns the paths of the holder's certificate and key in dir.
 func (id Identity) Files(dir string) (certFile, keyFile string) {
-	base := filepath.Join(dir, string(id.Role)+"-"+url.QueryEscape(id.Name))
+	base := filepath.Join(dir, string(id.Role)+"-"+filename.Of(id.Name))
 	return base + ".crt", base + ".key"
 }
 

@@ -38,15 +38,19 @@ func checkSizes(r *api.ConnectRequest) error {
 	case len(r.GetPolicy().GetOptions()) > maxOptions:
 		return fmt.Errorf("a policy may have %d options", maxOptions)
 	}
-	texts := slices.Concat([]string{r.Name, r.Key, r.AddPort, r.DropPort, r.Protect}, r.Destinations, r.GetPolicy().GetVia())
+	texts := []string{r.Name, r.Key, r.Protect}
+	labNames := slices.Concat([]string{r.AddPort, r.DropPort}, r.Destinations, r.GetPolicy().GetVia())
 	for name, value := range r.GetPolicy().GetOptions() {
 		texts = append(texts, name, value)
 	}
 	for _, hop := range slices.Concat(r.Hops, r.Backup) {
-		texts = append(texts, hop.GetFrom(), hop.GetTo(), hop.GetLink(), hop.GetConverter(), hop.GetDropPort())
+		labNames = append(labNames, hop.GetFrom(), hop.GetTo(), hop.GetLink(), hop.GetConverter(), hop.GetDropPort())
 	}
 	if slices.ContainsFunc(texts, func(text string) bool { return len(text) > MaxText }) {
 		return fmt.Errorf("a name, key or option may have %d bytes", MaxText)
+	}
+	if slices.ContainsFunc(labNames, func(name string) bool { return len(name) > maxLabName }) {
+		return fmt.Errorf("the name of a node, link or port may have %d bytes", maxLabName)
 	}
 	return nil
 }

@@ -28,7 +28,7 @@ func (m *Machine) onReserve(from rwa.NodeID, k key, res *wire.Reserve) {
 
 func (m *Machine) parseReserve(from rwa.NodeID, k key, res *wire.Reserve) (r *route, offered []slot, ok bool) {
 	r, err := m.parseRoute(res.GetRoute())
-	if err != nil || k.position == 0 || int64(k.position) > int64(len(r.Hops)) || len(k.id) > 2*MaxText {
+	if err != nil || k.position == 0 || int64(k.position) > int64(len(r.Hops)) || len(k.id) > maxLabName {
 		return nil, nil, false
 	}
 	link := r.link(k.position)

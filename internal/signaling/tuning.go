@@ -7,8 +7,10 @@ const (
 	MaxPending      = 1024 // lightpaths being set up from one node
 	MaxDestinations = 256
 	MaxHops         = 1024
-	MaxText         = 256 // bytes in a name, a key or a policy option
+	MaxText         = 256 // bytes in a lightpath's name, a key or a policy option
 	maxOptions      = 32
+	// maxLabName is the bytes in an id, or in the name of a node, link or port. Whatever a lab file can name fits.
+	maxLabName = 4096
 )
 
 // Tuning choices.
