@@ -17,6 +17,7 @@ import (
 	"example.com/oxc/controller/internal/peer"
 	"example.com/oxc/controller/internal/store"
 	"example.com/oxc/controller/internal/telemetry"
+	"example.com/oxc/internal/batch"
 	"example.com/oxc/internal/signaling"
 )
 
@@ -33,7 +34,7 @@ type Controller struct {
 	work sync.WaitGroup
 
 	store    *store.Store
-	writer   *store.Writer
+	writer   *batch.Queue[signaling.Write]
 	hardware *hardware.Hardware
 	peers    *peer.Transport
 	server   *grpc.Server
@@ -66,7 +67,7 @@ func Start(cfg Config) (_ *Controller, err error) {
 	if err := checkPlaintext(&cfg); err != nil {
 		return nil, err
 	}
-	c := &Controller{cfg: cfg, name: cfg.Network.Nodes[cfg.Self].Name, writer: store.NewWriter(), callers: map[uint64]chan signaling.Reply{}}
+	c := &Controller{cfg: cfg, name: cfg.Network.Nodes[cfg.Self].Name, writer: batch.NewQueue[signaling.Write](), callers: map[uint64]chan signaling.Reply{}}
 	c.log = cmp.Or(cfg.Log, slog.Default()).With("node", c.name)
 	if err := c.openStore(); err != nil {
 		return nil, err
@@ -82,7 +83,9 @@ func Start(cfg Config) (_ *Controller, err error) {
 	c.server = c.newServer()
 	c.timer = time.AfterFunc(time.Hour, func() { c.step(func(*signaling.Machine) { c.wakeAt = time.Time{} }) })
 
-	c.work.Go(func() { c.writer.Run(ctx, c.store.Commit, inputs{c}.stored) })
+	c.work.Go(func() {
+		c.writer.Run(ctx, func(group []signaling.Write) { inputs{c}.stored(len(group), c.store.Commit(group)) })
+	})
 	select {
 	case <-c.hardware.Watch(inputs{c}, cmp.Or(cfg.Poll, defaultPoll)):
 	case <-time.After(firstLook):
@@ -132,7 +135,7 @@ func (c *Controller) step(input func(*signaling.Machine)) bool {
 	for _, send := range out.Sends {
 		c.peers.Send(send.To, send.Message)
 	}
-	c.writer.Queue(out.Writes)
+	c.writer.Add(out.Writes...)
 	c.hardware.Start(out.Jobs, inputs{c}.switched)
 	if out.Observe {
 		c.hardware.Rescan()

@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -156,27 +155,6 @@ func TestFullStoreRefusesTheWholeGroupAndKeepsTheRest(t *testing.T) {
 	}
 	if got, err := s.load(); err != nil || !maps.EqualFunc(got, want, bytes.Equal) {
 		t.Errorf("%d records are left of %d: %v", len(got), len(want), err)
-	}
-}
-
-func TestWritesQueuedDuringACommitShareTheNext(t *testing.T) {
-	ctx, stop := context.WithCancel(t.Context())
-	w := NewWriter()
-	var groups []string
-	w.Queue([]signaling.Write{{Key: "a"}})
-	w.Run(ctx, func(writes []signaling.Write) error {
-		if groups = append(groups, fmt.Sprint(writes)); len(groups) == 1 {
-			w.Queue([]signaling.Write{{Key: "b"}})
-			w.Queue([]signaling.Write{{Key: "c"}, {Key: "d"}})
-		}
-		return nil
-	}, func(n int, _ error) {
-		if n > 1 {
-			stop()
-		}
-	})
-	if got := strings.Join(groups, " "); got != "[{a []}] [{b []} {c []} {d []}]" {
-		t.Errorf("the groups are %s", got)
 	}
 }
 

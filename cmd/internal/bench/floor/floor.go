@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"example.com/oxc/api"
+	"example.com/oxc/internal/batch"
 	"example.com/oxc/internal/pki"
 	"example.com/oxc/lab"
 	"example.com/oxc/rwa"
@@ -55,7 +56,7 @@ func Start(ctx context.Context, l *lab.Lab, dir string, lightpaths []*api.Lightp
 		return nil, err
 	}
 	for id := range l.Nodes {
-		n.nodes = append(n.nodes, &node{net: n, id: rwa.NodeID(id), peers: map[*node]*queue[message]{}, lanes: map[string]*queue[change]{}})
+		n.nodes = append(n.nodes, &node{net: n, id: rwa.NodeID(id), peers: map[*node]*batch.Queue[message]{}, lanes: map[string]*batch.Queue[change]{}})
 		if err := n.nodes[id].open(dir, operator); err != nil {
 			return nil, err
 		}

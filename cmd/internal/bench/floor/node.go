@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc"
 
 	"example.com/oxc/drivers"
+	"example.com/oxc/internal/batch"
 	"example.com/oxc/internal/pki"
 	"example.com/oxc/rwa"
 )
@@ -26,17 +27,17 @@ type node struct {
 	id  rwa.NodeID
 
 	db     *bolt.DB
-	writes *queue[write]
+	writes *batch.Queue[write]
 	device drivers.Switch
 	// lanes has the queue for each output port; those of one box share it.
-	lanes map[string]*queue[change]
+	lanes map[string]*batch.Queue[change]
 
 	credentials *pki.Credentials
 	server      *grpc.Server
 	address     string
 	client      *grpc.ClientConn
 	dialled     []*grpc.ClientConn
-	peers       map[*node]*queue[message]
+	peers       map[*node]*batch.Queue[message]
 }
 
 type write struct {
@@ -74,7 +75,7 @@ func (n *node) openSwitch() (err error) {
 		return err
 	}
 	n.device = device
-	units, unitOf := map[string]*queue[change]{}, device.Capabilities().Unit
+	units, unitOf := map[string]*batch.Queue[change]{}, device.Capabilities().Unit
 	for _, port := range site.Ports {
 		unit := ""
 		if unitOf != nil {
@@ -99,7 +100,7 @@ func (n *node) close() (err error) {
 	return err
 }
 
-func (n *node) commit(key uint32, remove bool, then func()) { n.writes.add(write{key, remove, then}) }
+func (n *node) commit(key uint32, remove bool, then func()) { n.writes.Add(write{key, remove, then}) }
 
 func (n *node) commitAll(batch []write) error {
 	err := n.db.Update(func(tx *bolt.Tx) error {
@@ -122,7 +123,7 @@ func (n *node) commitAll(batch []write) error {
 	return nil
 }
 
-func (n *node) apply(c change) { n.lanes[c.Out].add(c) }
+func (n *node) apply(c change) { n.lanes[c.Out].Add(c) }
 
 func (n *node) applyAll(batch []change) error {
 	var all drivers.Change

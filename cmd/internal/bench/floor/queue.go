@@ -1,45 +1,10 @@
 package floor
 
-import (
-	"runtime"
-	"sync"
-)
+import "example.com/oxc/internal/batch"
 
-// queue hands whatever arrives during one batch to the next.
-type queue[T any] struct {
-	mu      sync.Mutex
-	waiting []T
-	ready   chan struct{}
-}
-
-func newQueue[T any](n *Network, handle func(batch []T) error) *queue[T] {
-	q := &queue[T]{ready: make(chan struct{}, 1)}
-	n.work.Go(func() {
-		for {
-			select {
-			case <-n.ctx.Done():
-				return
-			case <-q.ready:
-			}
-			runtime.Gosched() // whoever is ready to run may add to this batch
-			q.mu.Lock()
-			batch := q.waiting
-			q.waiting = nil
-			q.mu.Unlock()
-			if len(batch) > 0 {
-				n.check(handle(batch))
-			}
-		}
-	})
+// newQueue returns a queue that is served until the network stops.
+func newQueue[T any](n *Network, handle func([]T) error) *batch.Queue[T] {
+	q := batch.NewQueue[T]()
+	n.work.Go(func() { q.Run(n.ctx, func(items []T) { n.check(handle(items)) }) })
 	return q
-}
-
-func (q *queue[T]) add(item T) {
-	q.mu.Lock()
-	q.waiting = append(q.waiting, item)
-	q.mu.Unlock()
-	select {
-	case q.ready <- struct{}{}:
-	default:
-	}
 }

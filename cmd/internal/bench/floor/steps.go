@@ -96,7 +96,7 @@ func (j *job) finish(at int) {
 // send goes one way along the route, unless the route ends here.
 func (j *job) send(from, way int, k kind) {
 	if to := from + way; to >= 0 && to < len(j.legs) {
-		j.legs[from].node.peers[j.legs[to].node].add(message{j.number, uint16(to), k})
+		j.legs[from].node.peers[j.legs[to].node].Add(message{j.number, uint16(to), k})
 	}
 }
 
